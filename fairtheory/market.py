@@ -1,0 +1,103 @@
+"""The model: who values what, how often each type arrives, and how much each agent counts."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from fairtheory.validation import distinct_names, listed
+
+Floats = NDArray[np.float64]
+Weights = ArrayLike | Mapping[Any, float] | None
+
+
+class Market:
+    """A linear Fisher market: agent i values an item of type j at `values[i, j]`.
+
+    Type j arrives with probability `supply[j]` and agent i has weight `budgets[i]`. Both default to
+    uniform and are scaled to sum to 1. A DataFrame's labels become `agents` and `types`; a dict or
+    Series of weights is matched to them by name.
+
+    >>> market = Market([[0.9, 0.3], [0.3, 0.9]], budgets=[3, 1])
+    >>> market.budgets, market.supply
+    (array([0.75, 0.25]), array([0.5, 0.5]))
+    """
+
+    def __init__(self, values: ArrayLike, supply: Weights = None, budgets: Weights = None) -> None:
+        self.values = _numbers("values", values)
+        if self.values.ndim != 2 or self.values.size == 0:
+            raise ValueError(f"values must be a table of agents × types, not of shape {self.values.shape}")
+        self.n, self.m = self.values.shape
+        self.agents = distinct_names(
+            "agent", values.index if isinstance(values, pd.DataFrame) else range(self.n)
+        )
+        self.types = distinct_names(
+            "type", values.columns if isinstance(values, pd.DataFrame) else range(self.m)
+        )
+        for i, j in np.argwhere(~np.isfinite(self.values) | (self.values < 0))[:1]:
+            raise ValueError(
+                f"values must be finite and non-negative; agent {self.agents[i]!r} "
+                f"has {self.values[i, j]} for type {self.types[j]!r}"
+            )
+        self.supply = shares("supply", supply, self.types, allow_zero=True)
+        self.budgets = shares("budgets", budgets, self.agents, allow_zero=False)
+        wants_nothing = ~(self.values[:, self.supply > 0] > 0).any(axis=1)
+        if wants_nothing.any():
+            names = listed([self.agents[i] for i in np.flatnonzero(wants_nothing)])
+            raise ValueError(
+                f"agent {names} values nothing that arrives, so every allocation has zero welfare"
+            )
+        for array in (self.values, self.supply, self.budgets):
+            array.setflags(write=False)
+
+    def __repr__(self) -> str:
+        return f"Market({self.n} agents × {self.m} types)"
+
+
+def nash_welfare(utilities: ArrayLike, budgets: ArrayLike) -> Floats:
+    """Π_i u_i^B_i over the last axis. A negative utility, which noise can cause, counts as 0.
+
+    >>> float(nash_welfare([1, 4], [0.5, 0.5]))
+    2.0
+    """
+    with np.errstate(divide="ignore"):
+        return np.exp((np.log(np.maximum(utilities, 0.0)) * np.asarray(budgets)).sum(axis=-1))
+
+
+def shares(what: str, weights: Weights, names: Sequence[Hashable], *, allow_zero: bool) -> Floats:
+    """One weight per name, scaled to sum to 1."""
+    if weights is None:
+        return np.full(len(names), 1 / len(names))
+    if isinstance(weights, Mapping | pd.Series):
+        weights = _in_order(what, weights, names)
+    array = _numbers(what, weights)
+    if array.shape != (len(names),):
+        raise ValueError(f"{what} must be a list of {len(names)} numbers, not of shape {array.shape}")
+    for k in np.flatnonzero(~np.isfinite(array) | (array < 0 if allow_zero else array <= 0))[:1]:
+        kind = "non-negative" if allow_zero else "positive"
+        raise ValueError(f"{what} must be finite and {kind}; {names[k]!r} has {array[k]}")
+    if not array.any():
+        raise ValueError(f"{what} must not be all zero")
+    array /= array.max()  # so that the sum cannot overflow
+    return array / array.sum()
+
+
+def _in_order(what: str, weights: Any, names: Sequence[Hashable]) -> list[float]:
+    given = distinct_names(what, weights.keys())
+    if set(given) == set(names):
+        return [weights[name] for name in names]
+    if isinstance(weights, pd.Series) and isinstance(weights.index, pd.RangeIndex):
+        return list(weights)
+    missing, unknown = sorted(set(names) - set(given), key=str), sorted(set(given) - set(names), key=str)
+    raise ValueError(
+        f"{what} do not match the names: missing [{listed(missing)}], unknown [{listed(unknown)}]"
+    )
+
+
+def _numbers(what: str, numbers: Any) -> Floats:
+    try:
+        return np.array(numbers, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"{what} must hold numbers only, in rows of equal length ({error})") from None
