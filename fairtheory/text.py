@@ -1,0 +1,53 @@
+"""Keeping users' text as text in spreadsheets, terminals and figures."""
+
+import os
+import re
+from typing import Any
+
+import pandas as pd
+
+from fairtheory.files import atomic_write
+
+_FORMULA = re.compile(r"[\t\r]|\s*[=+\-@]")
+# Control codes, line separators, the marks that reverse the reading direction, and lone surrogates.
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    """Write `frame` atomically as UTF-8, with an apostrophe before text that a spreadsheet would run.
+
+    Numbers are left alone. The index is written only when it is named or is not 0, 1, 2, ...
+    """
+    with_index = frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame)))
+    safe = frame.copy()
+    for position, dtype in enumerate(frame.dtypes):
+        if dtype.kind == "O":
+            safe.isetitem(position, frame.iloc[:, position].astype(object).map(_for_spreadsheet))
+    safe = safe.rename(index=_for_spreadsheet, columns=_for_spreadsheet)
+    safe.index.names = [_for_spreadsheet(name) for name in frame.index.names]
+    safe.columns.names = [_for_spreadsheet(name) for name in frame.columns.names]
+    with atomic_write(path) as file:
+        # With any other line ending, Python before 3.13 leaves a carriage return in a cell unquoted.
+        safe.to_csv(file, index=with_index, encoding="utf-8", lineterminator="\r\n")
+
+
+def for_terminal(text: object) -> str:
+    r"""One line of text, with control characters spelled out.
+
+    >>> print(for_terminal("café\x1b[2J\n"))
+    café\x1b[2J\n
+    """
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def for_figure(text: object) -> str:
+    r"""A label that matplotlib draws as written, not as a formula.
+
+    >>> print(for_figure("$5 to $10"))
+    \$5 to \$10
+    """
+    return for_terminal(text).replace("$", r"\$")
+
+
+def _for_spreadsheet(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
