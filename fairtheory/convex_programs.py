@@ -50,6 +50,8 @@ def solve(problem: cp.Problem) -> float:
 
 def allocate(market: Market) -> Floats:
     """The primal's solution, with each agent's values rescaled so that utilities are near 1."""
-    problem = primal(Market(relative_worth(market) * market.m / market.budgets[:, None], None, market.budgets))
+    worth = relative_worth(market)
+    problem = primal(Market(worth * market.m / market.budgets[:, None], budgets=market.budgets))
     solve(problem)
-    return problem.var_dict["allocation"].value * (market.values * market.supply > 0)
+    shares = np.maximum(problem.var_dict["allocation"].value, 1e-100)
+    return np.where(worth > 0, shares, 0.0)  # each wanted type is shared out, among those who want it

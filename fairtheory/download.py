@@ -3,6 +3,7 @@
 import hashlib
 import http.client
 import os
+import urllib.error
 import urllib.request
 from collections.abc import Iterable
 from pathlib import Path
@@ -49,6 +50,8 @@ def fetch(
             else:
                 outcomes[path] = "replaced" if path.exists() else "downloaded"
                 _download(file, path, timeout, progress)
+        except urllib.error.HTTPError as error:  # only the code: the server's own words may not be text
+            failures.append(f"{file.name} from {file.url}: the server answered with status {error.code}")
         except http.client.HTTPException as error:
             failures.append(f"{file.name} from {file.url}: a broken reply ({type(error).__name__})")
         except OSError as error:

@@ -1,13 +1,12 @@
 """The default solver: a primal-dual interior-point method on the money that agents spend.
 
-Let agent i spend b_ij ≥ 0 on type j, whose whole supply is worth a_ij to them and costs P_j = Σ_i b_ij.
-The market is at equilibrium when
+Let agent i spend b_ij ≥ 0 on type j, whose whole supply is worth a_ij to them. At equilibrium
 
-    Σ_j b_ij = B_i,     z_ij = q_j − log β_i − log a_ij ≥ 0,     b_ij z_ij = 0,     q_j = log P_j.
+    Σ_j b_ij = B_i,    q_j = log Σ_i b_ij,    z_ij = q_j − log β_i − log a_ij ≥ 0,    b_ij z_ij = 0.
 
-Only ratios enter, so the spread of the values does not matter. Each Newton step is a flow problem on
-the graph that joins agents to the types they want, and that can be solved with no subtraction. Nodes
-0 … n−1 are the agents and the rest are the types; b and z have one entry per edge.
+Only ratios enter, so the spread of the values does not matter. Each Newton step is a flow problem on the
+graph that joins agents to the types they want. Nodes 0 … n−1 are the agents and the rest are the types;
+b and z have one entry per edge.
 """
 
 import numpy as np
@@ -16,7 +15,7 @@ from numpy.typing import NDArray
 
 from fairtheory.market import Floats, Market
 
-Nodes = NDArray[np.int32]
+Nodes = NDArray[np.uint32]
 MAX_STEPS = 200
 TARGET = 1e-14  # relative error at which the iteration stops
 DAMPING = 1e-14  # caps the conductances b/z, which would otherwise magnify rounding errors at the end
@@ -28,26 +27,27 @@ compiled = njit(cache=True, nogil=True, error_model="numpy")
 
 def allocate(market: Market) -> Floats:
     """Each agent's share of each type. A type that nobody bids on is left unallocated."""
-    worth = relative_worth(market)
-    wanted = worth > NEGLIGIBLE
-    sold = wanted.any(axis=0)
-    worth, wanted, n = worth[:, sold], wanted[:, sold], market.n
-    agent, kind = (nodes.astype(np.int32) for nodes in np.nonzero(wanted))
+    worth, budgets, n = relative_worth(market), market.budgets, market.n
+    sold = np.flatnonzero((worth > NEGLIGIBLE).any(axis=0))
+    wanted = worth[:, sold] > NEGLIGIBLE
+    worth = worth[:, sold][wanted]
+    agent, kind = (nodes.astype(np.uint32) for nodes in np.nonzero(wanted))
     kind += n
 
-    # Start with spending in proportion to worth, and every z at 1 or more.
-    b = (market.budgets[:, None] * worth)[wanted]
-    q = np.log(np.bincount(kind, b) + (np.arange(n + worth.shape[1]) < n))
-    z = q[kind] - np.log(worth[wanted])
+    # Start by spending in proportion to worth, with each agent's smallest z at 1.
+    b = budgets[agent] * worth
+    q = np.log(np.bincount(kind, b) + (np.arange(n + len(sold)) < n))
+    z = q[kind] - np.log(worth)
     z += 1 - np.minimum.reduceat(z, np.searchsorted(agent, np.arange(n)))[agent]
-    budgets = market.budgets.copy()
-    for _ in range(MAX_STEPS):
-        if not _advance(agent, kind, budgets, b, z, q) > TARGET:
+    scratch, conductance = np.zeros((4, len(b))), np.zeros((max(wanted.shape), min(wanted.shape)))
+    for _ in range(MAX_STEPS):  # in Python, so that Ctrl-C is heard between steps
+        if not _advance(agent, kind, budgets, b, z, q, scratch, conductance) > TARGET:
             break
+
     shares = b / np.bincount(kind, b)[kind]
     shares[(shares < 10 * TARGET) & (b < 10 * TARGET * budgets[agent])] = 0
     allocation = np.zeros(market.values.shape)
-    allocation[agent, np.flatnonzero(sold)[kind - n]] = shares
+    allocation[agent, sold[kind - n]] = shares
     return allocation
 
 
@@ -59,65 +59,69 @@ def relative_worth(market: Market) -> Floats:
 
 
 @compiled
-def _advance(agent: Nodes, kind: Nodes, budgets: Floats, b: Floats, z: Floats, q: Floats) -> float:
+def _advance(
+    agent: Nodes,
+    kind: Nodes,
+    budgets: Floats,
+    b: Floats,
+    z: Floats,
+    q: Floats,
+    scratch: Floats,
+    conductance: Floats,
+) -> float:
     """Return the error of (b, z, q) and, if it is above the target, take one Mehrotra step in place."""
     n, nodes, edges = len(budgets), len(q), len(b)
     money, waste, ground, residual = np.zeros(nodes), np.zeros(nodes), np.zeros(nodes), np.zeros(nodes)
     for e in range(edges):
-        money[agent[e]] += b[e]
-        money[kind[e]] += b[e]
-        waste[agent[e]] += b[e] * z[e]
-        waste[kind[e]] += b[e] * z[e]
+        for node in (agent[e], kind[e]):
+            money[node] += b[e]
+            waste[node] += b[e] * z[e]
     error = 0.0
     for k in range(nodes):
         if k < n:
             residual[k] = budgets[k] - money[k]
         else:
             ground[k], residual[k] = money[k], money[k] * (np.log(money[k]) - q[k])
-        error = max(error, waste[k] / money[k], 0.01 * abs(residual[k]) / money[k])
+        error = max(error, max(waste[k], 0.01 * abs(residual[k])) / money[k])  # sums keep some rounding
     if error <= TARGET:
         return error
 
     # The larger side of the graph is eliminated first, leaving a system of size min(n, m).
     swap = 2 * n < nodes
-    conductance = np.zeros((max(n, nodes - n), min(n, nodes - n)))
-    scale, slack, mu = np.empty(edges), np.empty(edges), 0.0
+    many, few = (slice(n, nodes), slice(0, n)) if swap else (slice(0, n), slice(n, nodes))
+    scale, slack, db, dz, mu = scratch[0], scratch[1], scratch[2], scratch[3], 0.0
     for e in range(edges):
-        i, j = agent[e], kind[e] - n
         scale[e] = min(money[agent[e]], money[kind[e]])  # so that small budgets and prices are precise too
         slack[e] = z[e] + DAMPING * b[e] / scale[e]
+        i, j = agent[e], kind[e] - n
         conductance[j if swap else i, i if swap else j] = b[e] / slack[e]
-        mu += b[e] * z[e] / scale[e] / edges
-    many, few = (slice(n, nodes), slice(0, n)) if swap else (slice(0, n), slice(n, nodes))
+        mu += b[e] / scale[e] * z[e]
     degree, factor = _factorise(conductance, ground[many], ground[few])
 
-    db, dz, move = np.zeros(edges), np.zeros(edges), np.zeros(nodes)
-    centre = length = 0.0
+    centre = length = trust = 0.0
     for corrector in range(2):
-        for k in range(nodes):
-            move[k] = residual[k]
+        move = residual.copy()
         for e in range(edges):
-            db[e] = (centre * scale[e] - db[e] * dz[e] - b[e] * z[e]) / slack[e]
+            db[e] = (centre * scale[e] - trust * db[e] * dz[e] - b[e] * z[e]) / slack[e]
             move[agent[e]] -= db[e]
             move[kind[e]] += db[e]
         _substitute(conductance, degree, factor, move[many], move[few])
-        shrink = 1e-9
+        shrink = 0.5  # the largest share of itself that a full step would take from any b or z
         for e in range(edges):
-            dz[e] = move[kind[e]] - move[agent[e]]
-            db[e] -= b[e] / slack[e] * dz[e]
-            dz[e] += DAMPING * db[e] / scale[e]
+            tension = move[kind[e]] - move[agent[e]]
+            db[e] -= b[e] / slack[e] * tension
+            dz[e] = tension + DAMPING * db[e] / scale[e]
             shrink = max(shrink, max(-db[e] / b[e], -dz[e] / z[e]))
-        length = min(1.0, 0.99 / shrink)
+        length = min(1.0, (0.9 + 0.099 / max(1.0, shrink) ** 4) / shrink)  # bolder as steps get longer
         if not corrector:
             reached = 0.0
             for e in range(edges):
-                reached += (b[e] + length * db[e]) * (z[e] + length * dz[e]) / scale[e] / edges
-            centre = mu * min(1.0, reached / mu) ** 3
-    for e in range(edges):
-        b[e] += length * db[e]
-        z[e] += length * dz[e]
-    for k in range(n, nodes):
-        q[k] += length * move[k]
+                reached += (b[e] + length * db[e]) * (z[e] + length * dz[e]) / scale[e]
+            centre = mu / edges * min(1.0, reached / mu) ** 3
+            trust = 1.0 if length > 0.3 else 0.0  # correcting a blocked step makes near-ties cycle
+    _add(b, length, db, edges)
+    _add(z, length, dz, edges)
+    _add(q, length, move, nodes)
     return error
 
 
@@ -125,30 +129,23 @@ def _advance(agent: Nodes, kind: Nodes, budgets: Floats, b: Floats, z: Floats, q
 def _factorise(conductance: Floats, row_ground: Floats, column_ground: Floats) -> tuple[Floats, Floats]:
     """Gaussian elimination of a grounded bipartite Laplacian: all the rows, then the columns in turn.
 
-    Each pivot is the sum of what still leaves its node (as in Grassmann, Taksar and Heyman's method),
-    so it stays accurate when the conductances span thirty orders of magnitude.
+    Each pivot is the sum of what still leaves its node (the idea of Grassmann, Taksar and Heyman). With
+    no subtraction, it stays accurate however widely the conductances spread.
     """
     rows, size = conductance.shape
     degree, ground, links = row_ground.copy(), column_ground.copy(), np.zeros((size, size))
     use_blas = rows * size * size > BLAS_PAYS_FROM
-    passed_on = np.empty((rows, size))
     for r in range(rows):
-        for k in range(size):
-            degree[r] += conductance[r, k]
-        for k in range(size):
-            passed_on[r, k] = conductance[r, k] / degree[r]
-            ground[k] += passed_on[r, k] * row_ground[r]
-            if not use_blas:
-                _add(links[k], passed_on[r, k], conductance[r], k)
+        degree[r] += conductance[r].sum()
+        _add(ground, row_ground[r] / degree[r], conductance[r], size)
+        if not use_blas:
+            _join(links, conductance[r], degree[r], size)
     if use_blas:
-        links = passed_on.T @ conductance
+        links = (conductance / degree.reshape(rows, 1)).T @ conductance
     for k in range(size - 1, -1, -1):
-        links[k, k] = ground[k]
-        for c in range(k):
-            links[k, k] += links[k, c]
-        for c in range(k):
-            ground[c] += links[k, c] / links[k, k] * ground[k]
-            _add(links[c], links[k, c] / links[k, k], links[k], c)
+        links[k, k] = ground[k] + links[k, :k].sum()
+        _add(ground, ground[k] / links[k, k], links[k], k)
+        _join(links, links[k], links[k, k], k)
     return degree, links
 
 
@@ -161,16 +158,29 @@ def _substitute(conductance: Floats, degree: Floats, factor: Floats, rows: Float
     for k in range(size - 1, -1, -1):
         _add(columns, columns[k] / factor[k, k], factor[k], k)
     for k in range(size):
-        for c in range(k):
-            columns[k] += factor[k, c] * columns[c]
-        columns[k] /= factor[k, k]
+        columns[k] = (columns[k] + _dot(factor[k], columns, k)) / factor[k, k]
     for r in range(len(rows)):
-        for k in range(size):
-            rows[r] += conductance[r, k] * columns[k]
-        rows[r] /= degree[r]
+        rows[r] = (rows[r] + _dot(conductance[r], columns, size)) / degree[r]
+
+
+@compiled
+def _join(links: Floats, star: Floats, degree: float, count: int) -> None:
+    """Replace a node by direct links between its neighbours. Only the lower triangle is kept."""
+    for k in range(count):
+        share = star[k] / degree
+        for c in range(k):
+            links[k, c] += share * star[c]
 
 
 @compiled
 def _add(total: Floats, multiple: float, vector: Floats, count: int) -> None:
     for k in range(count):
         total[k] += multiple * vector[k]
+
+
+@compiled
+def _dot(left: Floats, right: Floats, count: int) -> float:
+    total = 0.0
+    for k in range(count):
+        total += left[k] * right[k]
+    return total

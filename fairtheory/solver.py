@@ -66,12 +66,8 @@ def equilibrium(market: Market, method: str = "interior-point") -> Equilibrium:
         raise TypeError(f"market must be a Market, such as Market(values), not {type(market).__name__}")
     if method not in tuple(LARGEST_GAP):
         raise ValueError(f"method must be 'interior-point' or 'cvxpy', not {method!r}")
-    if method == "cvxpy":
-        from fairtheory import convex_programs  # CVXPY takes a second to import
-
-        result = certify(market, convex_programs.allocate(market))
-    else:
-        result = certify(market, interior_point.allocate(market))
+    allocate = _allocate_by_cvxpy if method == "cvxpy" else interior_point.allocate
+    result = certify(market, allocate(market))
     if not result.gap <= LARGEST_GAP[method]:
         raise SolverError(
             f"the {method} method reached a gap of {result.gap:.2e} on {market!r}, "
@@ -100,3 +96,14 @@ def certify(market: Market, shares: Floats) -> Equilibrium:
         array.setflags(write=False)
     welfare = float(nash_welfare(utilities, market.budgets))
     return Equilibrium(market, allocation, utilities, prices, multipliers, welfare, gap)
+
+
+def _allocate_by_cvxpy(market: Market) -> Floats:
+    import cvxpy  # takes a second, so only on demand
+
+    from fairtheory import convex_programs
+
+    try:
+        return convex_programs.allocate(market)
+    except cvxpy.SolverError as error:
+        raise SolverError(f"the cvxpy method failed on {market!r}: {error}") from error
