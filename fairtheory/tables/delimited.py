@@ -1,0 +1,107 @@
+"""From the bytes of a CSV or TSV file to its cells."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+
+from fairtheory.tables.grid import Grid, Source, quoted
+from fairtheory.tables.numbers import is_number
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_NOT_UTF8 = re.compile("[\udc80-\udcff]+")
+
+
+def read_delimited(
+    source: Source, data: bytes, encoding: str | None, separator: str | None, decimal: str | None
+) -> Grid:
+    text = _decoded(source, data, encoding).replace("\r\n", "\n").replace("\r", "\n")
+    source.check_size(cells=text.count("\n"))
+    lines = ["" if line.startswith("```") else line for line in text.rstrip("\x1a").split("\n")]
+    if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
+        separator, lines[0] = separator or declared[1], ""
+    separator = separator or _separator(source, [line for line in lines if line.strip()], decimal)
+    if separator != " ":  # runs of spaces count once, so those cells are counted as they are read
+        source.check_size(cells=text.count(separator))
+    records: list[list[str]] = []
+    cells = 0
+    try:
+        for record in _records(lines, separator):
+            records.append(record)
+            source.check_size(cells=(cells := cells + len(record)))
+    except csv.Error as error:
+        raise source.error(f"row {len(records) + 1}: a quotation mark may be left open ({error})") from None
+    _align_header(source, [record for record in records if any(record)])
+    return Grid.of(source, records, separator)
+
+
+def _decoded(source: Source, data: bytes, encoding: str | None) -> str:
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), encoding)
+    even, odd = data[0:4000:2].count(0), data[1:4000:2].count(0)
+    if encoding is None and abs(even - odd) > len(data[:4000]) / 4:
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except LookupError:
+        raise source.error(f"{encoding!r} is not a known encoding") from None
+    except UnicodeDecodeError as error:
+        row = data.count(b"\n", 0, error.start) + 1
+        if encoding:
+            raise source.error(f"row {row} is not valid {encoding}") from None
+    if even or odd:
+        raise source.error("it is not a CSV, TSV or xlsx file")
+    mixed = data.decode("utf-8", "surrogateescape")
+    try:
+        text = _NOT_UTF8.sub(lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252"), mixed)
+    except UnicodeDecodeError:
+        what = f"row {row} is neither UTF-8 nor Windows-1252, so the code page must be named"
+        raise source.error(what, encoding="cp932") from None
+    start = next(_NOT_UTF8.finditer(mixed)).start()
+    sample = quoted(text[max(0, start - 10) : start + 10])
+    source.assume(f"row {row} is not UTF-8; read it as Windows-1252, giving {sample}", encoding="cp1251")
+    return text
+
+
+def _records(lines: list[str], separator: str) -> Iterator[list[str]]:
+    for record in csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True):
+        yield list(map(str.strip, record))
+
+
+def _separator(source: Source, lines: list[str], decimal: str | None) -> str:
+    """The separator that leaves the most digits standing in cells that are numbers."""
+    sample = [line[:2000] for line in lines[:30] + lines[30:][-30:]]
+
+    def score(separator: str) -> tuple[int, int]:
+        with suppress(csv.Error):
+            split = [record for record in _records(sample, separator) if len(record) > 1]
+            return sum(len(cell) for record in split for cell in record if is_number(cell)), len(split)
+        return 0, 0
+
+    best = max("\t;,|", key=score)
+    if score(best)[0] == 0 and score(" ")[1] > len(sample) / 2 > score(best)[1]:
+        return " "
+    if best == "," and all(is_number(line.strip()) or not re.search(r"\d", line) for line in sample):
+        if decimal == ",":  # one column with decimal commas
+            return ";"
+        doubtful = next((line for line in sample if re.match(r"\s*(0,\d|\d+,0\d)", line)), None)
+        if doubtful and decimal is None:
+            source.assume(f"read {quoted(doubtful)} as two cells, not as one number", decimal=",")
+    return best if score(best)[1] else ","
+
+
+def _align_header(source: Source, records: list[list[str]]) -> None:
+    """R writes no cell above the row names, so its header is one cell short."""
+    if len(records) < 2 or len(records[0]) < 2:
+        return
+    header, *body = records
+    is_short = all(len(record) == len(header) + 1 and record[-1] for record in body)
+    if is_short and is_number(body[0][1]) and not any(map(is_number, [*header, body[0][0]])):
+        source.assume(f"the header is one cell short; read {quoted(header[0])} as the name of column 2")
+        header.insert(0, "")

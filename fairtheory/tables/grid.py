@@ -1,0 +1,119 @@
+"""A file's cells, each with its place in the file, and the messages that point at them."""
+
+import unicodedata
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairtheory.text import for_terminal
+
+MAX_CELLS = 50_000_000
+MAX_BYTES = 2_000_000_000
+
+Cell = str | float  # a float is a workbook's own number; "" is an empty cell
+
+
+class LayoutWarning(UserWarning):
+    """A file could be read in more than one way. The message says which was taken, and how to change it."""
+
+
+class TableError(ValueError):
+    """A file cannot be read as a table of values. The message says where and why."""
+
+
+@dataclass
+class Source:
+    """A file being read. Its messages suggest only the `options` that the caller offers."""
+
+    name: str
+    options: Collection[str]
+    assumptions: list[str] = field(default_factory=list)
+
+    def assume(self, what: str, **override: Any) -> None:
+        self.assumptions.append(self._message(what, "To read it otherwise", override))
+
+    def error(self, what: str, **override: Any) -> TableError:
+        return TableError(self._message(what, "If the file is right as it is", override))
+
+    def check_size(self, *, cells: int = 0, size: int = 0) -> None:
+        if cells > MAX_CELLS or size > MAX_BYTES:
+            limit = f"{MAX_CELLS:,} cells" if cells > MAX_CELLS else f"{MAX_BYTES:,} bytes"
+            raise self.error(f"the table is too large: the limit is {limit}")
+
+    @contextmanager
+    def speaking(self) -> Iterator[None]:
+        """Warn of the assumptions even when reading fails, since one of them may be the cause."""
+        try:
+            yield
+        finally:
+            for message in self.assumptions:
+                warnings.warn(message, LayoutWarning, stacklevel=4)
+
+    def _message(self, what: str, lead: str, override: dict[str, Any]) -> str:
+        ways = " or ".join(_spelled(*item) for item in override.items() if item[0] in self.options)
+        return for_terminal(f"{self.name}: {what}." + (f" {lead}, pass {ways}." if ways else ""))
+
+
+def _spelled(option: str, value: Any) -> str:
+    flag = option.replace("_", "-")
+    if isinstance(value, bool):
+        return f"{option}={value} (--{'' if value else 'no-'}{flag})"
+    return f"{option}={value!r} (--{flag} {value[0] if isinstance(value, list) else repr(value)})"
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A rectangle of cells. `rows` and `columns` number them as the file does, from 1."""
+
+    source: Source
+    cells: NDArray[np.object_]
+    rows: NDArray[np.int_]
+    columns: NDArray[np.int_]
+    separator: str | None = None
+
+    @classmethod
+    def of(cls, source: Source, records: Iterable[Sequence[Cell]], separator: str | None = None) -> "Grid":
+        kept, width = {}, 0
+        for number, record in enumerate(records, start=1):
+            if record.count("") < len(record):
+                kept[number], width = record, max(width, len(record))
+                source.check_size(cells=len(kept) * width)
+        cells = np.full((len(kept), width), "", dtype=object)
+        for row, record in zip(cells, kept.values(), strict=True):
+            row[: len(record)] = record
+        return cls(source, cells, np.array(list(kept), dtype=int), np.arange(1, width + 1), separator)
+
+    def take(self, rows: Any = slice(None), columns: Any = slice(None)) -> "Grid":
+        cells = self.cells[rows][:, columns]
+        return replace(self, cells=cells, rows=self.rows[rows], columns=self.columns[columns])
+
+    def without(self, rows: Any, columns: Any) -> "Grid":
+        """Without the rows and columns that have these numbers in the file."""
+        if not len(rows) and not len(columns):
+            return self
+        return self.take(~np.isin(self.rows, rows), ~np.isin(self.columns, columns))
+
+    def trimmed(self) -> "Grid":
+        """Without its empty rows and columns."""
+        filled = self.cells != ""
+        if not filled.any():
+            raise self.source.error("there is no table in it")
+        return self if filled.all() else self.take(filled.any(axis=1), filled.any(axis=0))
+
+    def place(self, i: int, j: int) -> str:
+        return f"row {self.rows[i]}, column {self.columns[j]}"
+
+
+def as_name(cell: Cell) -> str:
+    """A cell as a name, spelled the same whichever system saved its accents."""
+    return unicodedata.normalize("NFC", cell) if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def quoted(cell: Cell) -> str:
+    name = as_name(cell)
+    return repr(name if len(name) <= 40 else f"{name[:40]}...")

@@ -1,0 +1,95 @@
+"""Reading budgets or supply, to go with a table of values."""
+
+import math
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from fairtheory.market import Market
+from fairtheory.tables import layout
+from fairtheory.tables.grid import Grid, Source, as_name
+from fairtheory.tables.numbers import check_numbers, is_number, number, to_numbers
+from fairtheory.tables.values import read_grid, read_values
+from fairtheory.validation import distinct_names
+
+
+def read_market(
+    path: str | os.PathLike[str], budgets: Any = None, supply: Any = None, **options: Any
+) -> Market:
+    """The market in a file. `options` are those of `read_values`; the weights go through `read_weights`."""
+    values = read_values(path, **options)
+    spelling = {name: options.get(name) for name in ("encoding", "decimal")}
+    return Market(
+        values,
+        supply=read_weights(supply, values.columns, **spelling),
+        budgets=read_weights(budgets, values.index, **spelling),
+    )
+
+
+def read_weights(
+    given: Any, names: Sequence[Hashable], *, encoding: str | None = None, decimal: str | None = None
+) -> Any:
+    """Budgets or supply for `Market`, from a file or from text. A list, a dict or None passes through.
+
+    A file holds one row or column of numbers, in the order of `names` or with a name for each.
+
+    >>> read_weights("3,1", ["north", "south"])
+    [3.0, 1.0]
+    >>> read_weights("south=1, north=3", ["north", "south"])
+    {'south': 1.0, 'north': 3.0}
+    """
+    known = {str(name): name for name in names}
+    if isinstance(given, str | os.PathLike):
+        inline = _inline(given) if isinstance(given, str) else None
+        if inline is not None:
+            given = inline
+        elif not os.path.exists(Path(given).expanduser()):  # noqa: PTH110 (Path.exists raises on a long list)
+            raise ValueError(f"{os.fspath(given)!r} is neither a file nor a list like 3,1 or north=3,south=1")
+        else:
+            source = Source(os.fspath(given), ("encoding", "decimal"))
+            with source.speaking():
+                grid = layout.without_title(read_grid(source, None, encoding, None, decimal).trimmed())
+                given = _from_grid(grid, known, decimal)
+    if isinstance(given, Mapping):
+        return {known.get(as_name(str(name)), name): weight for name, weight in given.items()}
+    return given
+
+
+def _inline(text: str) -> list[float] | dict[Hashable, float] | None:
+    parts = [part.rpartition("=") for part in text.strip("[] ").split(",")]
+    weights = [number(weight.strip(), ".") for _, _, weight in parts]
+    if any(map(math.isnan, weights)) or len({equals for _, equals, _ in parts}) > 1:
+        return None
+    if not parts[0][1]:
+        return weights
+    return dict(zip(distinct_names("listed", (name.strip() for name, _, _ in parts)), weights, strict=True))
+
+
+def _from_grid(grid: Grid, known: Mapping[str, Hashable], decimal: str | None) -> Any:
+    height, width = grid.cells.shape
+    if min(height, width) > 2:
+        raise grid.source.error("expected one row or column of numbers, with or without names beside them")
+
+    def matches(cells: Any) -> tuple[int, int]:
+        return sum(as_name(cell) in known for cell in cells), sum(not is_number(cell) for cell in cells)
+
+    across = height < width or (height == width and matches(grid.cells[0]) > matches(grid.cells[:, 0]))
+
+    def part(entries: slice, line: slice) -> Grid:
+        return grid.take(line, entries) if across else grid.take(entries, line)
+
+    named = min(height, width) == 2
+    label, weight = part(slice(1), slice(None)).cells.ravel()[[0, -1]]
+    has_heading = not (named and as_name(label) in known) and (label == "" or not is_number(weight))
+    entries = slice(int(has_heading), None)
+    body = part(entries, slice(-1, None))
+    weights = to_numbers(body, decimal)
+    check_numbers(body, weights)
+    if not named:
+        return weights.ravel()
+    labels = [str(name) for name in layout.names_in(part(entries, slice(1)))]
+    if labels == [str(k) for k in range(len(known))] and not known.keys() & set(labels):
+        grid.source.assume("its names only count 0, 1, 2, ...; matched the numbers by their order")
+        return weights.ravel()
+    return dict(zip(labels, weights.ravel(), strict=True))
