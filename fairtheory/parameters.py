@@ -30,7 +30,7 @@ class Kind:
         """
         try:
             return self.convert(value)
-        except (ValueError, ArithmeticError, OSError):
+        except (ValueError, ArithmeticError, OSError, RuntimeError):
             raise ValueError(f"{name} must be {self.accepts}, not {value!r}") from None
 
 

@@ -1,0 +1,1 @@
+"""The subcommands. Each module has `add_parser(subparsers)`, and its handler returns the exit status."""

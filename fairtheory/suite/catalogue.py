@@ -1,0 +1,93 @@
+"""The notebooks that ship with the package, and the parameters that each declares."""
+
+import ast
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from fairtheory.parameters import Kind, kind_of, refuse_unknown
+from fairtheory.suite import ledger
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+# Holds notebooks/ and docs/: a wheel carries them inside the package, a checkout beside it.
+ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
+
+
+@dataclass(frozen=True)
+class Parameter:
+    kind: Kind
+    default: Any
+    written: str  # the default as the notebook spells it
+    meaning: str
+
+
+@dataclass(frozen=True)
+class Entry:
+    name: str
+    path: Path
+    title: str
+    parameters: dict[str, Parameter]
+    claims: list[ledger.Claim]  # as stored in the file's outputs
+
+
+def read(path: Path) -> Entry:
+    """Describe a notebook without running it."""
+    try:
+        notebook = json.loads(path.read_bytes())
+        cells = [cell for cell in notebook["cells"] if "parameters" in cell["metadata"].get("tags", ())]
+        parameters = _declared("".join(cells[0]["source"])) if cells else {}
+        claims = ledger.claims_in(notebook, path.stem)
+    except (ValueError, LookupError, TypeError, AttributeError, SyntaxError, NameError) as error:
+        raise ValueError(f"cannot read the notebook {str(path)!r}: {error!r}") from error
+    return Entry(path.stem, path, ledger.title_of(notebook) or path.stem, parameters, claims)
+
+
+def _declared(source: str) -> dict[str, Parameter]:
+    parameters = {}
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.AnnAssign) and node.value and (kind := kind_of(ast.unparse(node.annotation))):
+            name, text = ast.unparse(node.target), ast.get_source_segment(source, node.value) or ""
+            default = eval(f"({text})", {})  # not literal_eval, which refuses 10**6
+            after = source.split("\n")[(node.end_lineno or 1) - 1].encode()[node.end_col_offset :].decode()
+            written, meaning = " ".join(text.split()), after.partition("#")[2].strip()
+            parameters[name] = Parameter(kind, kind.check(name, default), written, meaning)
+    return parameters
+
+
+def shipped() -> list[Path]:
+    return sorted((ROOT / "notebooks").glob("[0-9]*.ipynb"))
+
+
+def select(wanted: Sequence[str] = ()) -> list[Entry]:
+    """The notebooks named by number, name or path; all the shipped ones when none is named."""
+    paths = list(dict.fromkeys(map(_find, wanted))) or shipped()
+    if not paths:
+        raise FileNotFoundError("this installation of fairtheory has no notebooks")
+    if len({path.stem for path in paths}) < len(paths):
+        raise ValueError("two of the notebooks have the same file name, so their results would collide")
+    return [read(path) for path in paths]
+
+
+def _find(word: str) -> Path:
+    if word.endswith(".ipynb") and Path(word).is_file():
+        return Path(word).resolve()
+    for path in shipped():
+        number, _, name = path.stem.partition("-")
+        if word.removeprefix("notebooks/") in (path.name, path.stem, name, number, number.lstrip("0")):
+            return path
+    raise ValueError(f"unknown notebook {word!r}; the notebooks are {', '.join(p.stem for p in shipped())}")
+
+
+def assign(entries: Sequence[Entry], given: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """For each notebook, the checked values of the given parameters that it has."""
+    refuse_unknown(given, [name for entry in entries for name in entry.parameters])
+    settings: dict[str, dict[str, Any]] = {entry.name: {} for entry in entries}
+    for entry in entries:
+        for name in filter(entry.parameters.__contains__, given):
+            try:
+                settings[entry.name][name] = entry.parameters[name].kind.check(name, given[name])
+            except ValueError as error:
+                raise ValueError(f"{entry.name}: {error}; it takes {', '.join(entry.parameters)}") from None
+    return settings

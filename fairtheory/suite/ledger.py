@@ -1,0 +1,96 @@
+"""The claims that executed notebooks hold in their outputs."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+Claim = dict[str, Any]
+
+MIME = "application/vnd.fairtheory.claim+json"
+VERDICTS = ("supported", "refuted", "inconclusive", "not run")
+HEADLINE_FIGURE = "figures/03-slopes/worst-case-slopes.png"
+HEADLINES = (
+    "theorem-1/as-printed",
+    "theorem-1/repaired",
+    "theorem-2",
+    "theorem-3/as-printed",
+    "theorem-3/repaired",
+    "slope-difference",
+    "da-ucb-beats-etc",
+    "box/as-printed",
+    "recommended/authors-markets",
+)
+
+
+def headings(cell: Mapping[str, Any]) -> list[str]:
+    r"""The headings of a Markdown cell, without their emphasis.
+
+    >>> headings({"cell_type": "markdown", "source": "## A *loose* bound\n```\n# a comment\n```"})
+    ['A loose bound']
+    """
+    if cell["cell_type"] != "markdown":
+        return []
+    prose = re.sub(r"(?ms)^```.*?^```", "", "".join(cell["source"]))
+    found = re.findall(r"(?m)^#{1,6} +(.+?)\s*$", prose)
+    return [re.sub(r"(\$.+?\$)|(\*+|`)(\S.*?)\2", lambda match: match[1] or match[3], text) for text in found]
+
+
+def title_of(notebook: Mapping[str, Any]) -> str:
+    return next((heading for cell in notebook["cells"] for heading in headings(cell)), "")
+
+
+def anchor(heading: str) -> str:
+    """The fragment by which Jupyter links to a heading."""
+    return heading.replace(" ", "-")
+
+
+def claims_in(notebook: Mapping[str, Any], name: str) -> list[Claim]:
+    """The notebook's claims in order, each with the notebook's name and the nearest heading above it."""
+    claims, section = [], ""
+    for cell in notebook["cells"]:
+        section = [section, *headings(cell)][-1]
+        for output in cell.get("outputs", ()):
+            if claim := output.get("data", {}).get(MIME):
+                claims.append({"id": claim["id"], "notebook": name, "section": section, **claim})
+    return claims
+
+
+def in_paper_order(claims: Iterable[Claim]) -> list[Claim]:
+    """Theorems by number, then lemmas by number, then the rest as they came."""
+
+    def place(claim: Claim) -> tuple[int, int]:
+        numbered = re.match(r"(theorem|lemma)-(\d+)", claim["id"])
+        return (numbered[1] == "lemma", int(numbered[2])) if numbered else (2, 0)
+
+    return sorted(claims, key=place)
+
+
+def headlines(claims: Iterable[Claim]) -> list[Claim]:
+    by_id = {claim["id"]: claim for claim in claims}
+    return [by_id[name] for name in HEADLINES if name in by_id]
+
+
+def flips(before: Iterable[Claim], after: Iterable[Claim]) -> list[str]:
+    """The verdicts that went from supported to refuted or back.
+
+    >>> flips([{"id": "a", "verdict": "supported"}], [{"id": "a", "verdict": "refuted"}])
+    ['a: was supported, now refuted']
+    """
+    was = {claim["id"]: claim["verdict"] for claim in before}
+    return [
+        f"{claim['id']}: was {was[claim['id']]}, now {claim['verdict']}"
+        for claim in after
+        if {was.get(claim["id"]), claim["verdict"]} == {"supported", "refuted"}
+    ]
+
+
+def tally(claims: Sequence[Claim]) -> str:
+    """Count the verdicts in words.
+
+    >>> tally([{"verdict": "refuted"}, {"verdict": "supported"}, {"verdict": "supported"}])
+    '3 claims: 2 supported, 1 refuted'
+    """
+    counts = Counter(claim["verdict"] for claim in claims)
+    parts = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
+    return f"{len(claims)} claim{'s' * (len(claims) != 1)}: {parts}" if claims else "no claims"

@@ -1,0 +1,41 @@
+from itertools import product
+
+from toy_suite import claiming, notebook
+
+from fairtheory.suite import ledger
+
+
+def test_a_claim_belongs_to_the_nearest_heading_above():
+    content = notebook(
+        claiming("a"), "## First\n### The `box` and $a*b*c$\ntext", claiming("b"), claiming("c"), "## Last"
+    )
+    found = [(claim["id"], claim["notebook"], claim["section"]) for claim in ledger.claims_in(content, "01")]
+    assert found == [
+        ("a", "01", "A toy"),
+        ("b", "01", "The box and $a*b*c$"),
+        ("c", "01", "The box and $a*b*c$"),
+    ]
+
+
+def test_paper_order():
+    ids = ["z", "lemma-10", "lemma-2/as-printed", "a", "theorem-3", "lemma-2/repaired", "theorem-1"]
+    ordered = [claim["id"] for claim in ledger.in_paper_order({"id": id} for id in ids)]
+    assert ordered == [
+        "theorem-1",
+        "theorem-3",
+        "lemma-2/as-printed",
+        "lemma-2/repaired",
+        "lemma-10",
+        "z",
+        "a",
+    ]
+
+
+def test_only_supported_against_refuted_is_a_flip():
+    flipped = [
+        (was, now)
+        for was, now in product(ledger.VERDICTS, repeat=2)
+        if ledger.flips([{"id": "a", "verdict": was}], [{"id": "a", "verdict": now}])
+    ]
+    assert flipped == [("supported", "refuted"), ("refuted", "supported")]
+    assert ledger.flips([], [{"id": "new", "verdict": "refuted"}]) == []
