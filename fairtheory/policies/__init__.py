@@ -1,0 +1,1 @@
+"""Policies: one dual-averaging step, wrapped around different estimates of the values."""

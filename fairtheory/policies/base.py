@@ -1,0 +1,111 @@
+"""What a policy is: a few settings, and a plan that sets up the dual-averaging step for one task."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fairtheory.market import Floats
+from fairtheory.policies.box import DEFAULT_BOX, Box
+from fairtheory.policies.dual_averaging import FED, PRIORITY, VALUE, WIDTH, Setup, State
+from fairtheory.streams import Stream
+
+FEEDS = ("estimate", "mean", "reward")  # in the order of the FEED_ constants
+
+
+@dataclass(frozen=True)
+class Task:
+    """What a policy is told before the first item. Only the oracle `DA` may read `values`."""
+
+    budgets: Floats
+    m: int
+    horizon: int | None = None
+    values: Floats | None = None
+
+    @property
+    def n(self) -> int:
+        return len(self.budgets)
+
+    def known_horizon(self, policy: "Policy") -> int:
+        if self.horizon is None:
+            raise ValueError(f"{policy.name} must know the number of items in advance: give horizon=")
+        return self.horizon
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A rule, and the state it starts from."""
+
+    rule: tuple[Any, ...]
+    initial: float | Floats = 1.0  # every cell's VALUE, or a table of agents × types
+    exploration: int = 0
+    extra_fields: int = 0  # cell fields after WIDTH, starting at 0
+    memory: int = 0  # floats per run, starting at 0
+
+    @property
+    def fields(self) -> int:
+        return WIDTH + 1 + self.extra_fields
+
+    def first_state(self, task: Task, streams: Stream) -> State:
+        runs = len(streams)
+        cells = np.zeros((runs, task.m, self.fields, task.n))
+        cells[:, :, VALUE] = np.transpose(self.initial)
+        dual = np.zeros((runs, 3, task.n))
+        dual[:, PRIORITY] = math.inf
+        return State(
+            cells, dual, np.zeros(runs), np.zeros(runs, np.int64), np.zeros((runs, self.memory)), streams
+        )
+
+
+@dataclass(frozen=True)
+class Policy(ABC):
+    """A way to choose who gets each item.
+
+    `feed` is what the winner adds to its dual average: the "estimate" it bid with, as in the paper; its
+    empirical "mean" before this round's reward; or the "reward" itself.
+    """
+
+    name: ClassVar[str] = "Custom"
+    box: Box = DEFAULT_BOX
+    feed: str = field(default="estimate", kw_only=True)
+    paced: ClassVar[bool] = True  # False: the multipliers, and so the box, play no part
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.box, Box):
+            raise TypeError(f"box must be a Box(l, h, delta0), not {self.box!r}")
+        if self.feed not in FEEDS:
+            raise ValueError(f"feed must be one of {', '.join(FEEDS)}, not {self.feed!r}")
+
+    @abstractmethod
+    def plan(self, task: Task) -> Plan:
+        """The rule for this task, and its starting point."""
+
+    @property
+    def largest_value(self) -> float:
+        """The policy assumes that no value exceeds this."""
+        return math.inf
+
+    def setup(self, task: Task, plan: Plan) -> Setup:
+        lowest, highest = self.box.limits(task.budgets) if self.paced else (np.ones(task.n), 1.0)
+        tie_bits = 2 ** max(12, task.n.bit_length()) - 1
+        return Setup(
+            np.array(task.budgets), lowest, highest, plan.exploration, FEEDS.index(self.feed), tie_bits
+        )
+
+    def check_state(self, state: State, t: int) -> None:
+        """Raise if the rule has fed dual averaging something that is not a number."""
+        if not np.isfinite(state.dual[:, FED]).all():
+            raise ValueError(
+                f"the rule of {self.name!r} returned NaN or infinity within the first {t:,} rounds"
+            )
+
+
+def require_policy(policy: Any) -> Policy:
+    if isinstance(policy, Policy):
+        return policy
+    hint = (
+        f"; call it: {policy.__name__}()" if isinstance(policy, type) and issubclass(policy, Policy) else ""
+    )
+    raise TypeError(f"policy must be a policy such as DAUCB() or IndexPolicy(rule), not {policy!r}{hint}")

@@ -1,0 +1,148 @@
+"""The dual-averaging step (Algorithm 2), written once for every policy, simulated or live.
+
+A policy differs only in its *rule*: a NamedTuple of constants whose methods replace the four defaults
+below. All of this is compiled. The state holds several independent runs side by side.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairtheory.compiled import bit_pattern, kernel, rule_method
+from fairtheory.market import Floats
+from fairtheory.streams import CHOICES, Stream, uniform
+
+# Fields of `State.cells`. The step keeps the first two; the others, and any further ones, are the rule's.
+COUNT, REWARD_SUM, VALUE, WIDTH = range(4)
+# Fields of `State.dual`: the values fed since the last restart, B_i over that sum, and those fed before.
+FED, PRIORITY, FED_EARLIER = range(3)
+# What the winner adds to its dual average. The paper's pseudo-code feeds the estimate.
+FEED_ESTIMATE, FEED_MEAN, FEED_REWARD = range(3)
+
+
+class State(NamedTuple):
+    """All that changes during a run. The first axis of each array is the run."""
+
+    cells: Floats  # (runs, types, fields, agents): one type's agents are adjacent, for vector instructions
+    dual: Floats  # (runs, 3, agents)
+    clock: Floats  # rounds since dual averaging last started
+    restarts: NDArray[np.int64]
+    memory: Floats  # (runs, any size), the rule's
+    streams: Stream  # (runs, 3, 4)
+
+
+class Setup(NamedTuple):
+    """What stays fixed during a run."""
+
+    budgets: Floats
+    lowest: Floats  # the box
+    highest: float
+    exploration: int  # the first rounds, in which the winner is drawn at random
+    feed: int
+    tie_bits: int  # see `auction`
+
+
+@rule_method
+def level(rule: Any, t: int) -> float:
+    """A number that depends on the round alone. It is computed once for all agents and runs."""
+    return 0.0
+
+
+@rule_method
+def prepare(rule: Any, state: State, run: int, j: int, t: int) -> None:
+    """Work to do when an item of type j arrives in round t, before the auction."""
+
+
+@rule_method
+def estimate(rule: Any, cell: Floats, i: int, level: float) -> float:
+    """The value that agent i bids with, from the type's `cell[field, agent]`. It must change nothing."""
+    return cell[VALUE, i]
+
+
+@rule_method
+def learn(rule: Any, state: State, run: int, i: int, j: int, t: int) -> None:
+    """Work to do after the t-th reward, which agent i had from type j, was counted."""
+
+
+@kernel
+def multiplier(setup: Setup, state: State, run: int, i: int) -> float:
+    """β_i = clip(B_i / ū_i), where ū_i = 0 reads as +∞."""
+    unclipped = state.dual[run, PRIORITY, i] * max(state.clock[run], 1.0)
+    return min(setup.highest, max(setup.lowest[i], unclipped))
+
+
+@kernel
+def auction(rule: Any, setup: Setup, state: State, run: int, j: int, shared: float) -> int:
+    """argmax_i β_i · estimate_i. Bids equal to about twelve digits tie, and the lowest index wins.
+
+    Each bid is rounded and its last bits are replaced by the agent's index, so that one integer maximum
+    finds the winner. That compiles to vector instructions with no branch to mispredict.
+    """
+    cell, mask, best = state.cells[run, j], setup.tie_bits, 0
+    for i in range(len(setup.budgets)):
+        bid = multiplier(setup, state, run, i) * estimate(rule, cell, i, shared)
+        best = max(best, ((bit_pattern(bid) + mask // 2) | mask) - i)
+    return mask - (best & mask) if best > 0 else 0
+
+
+@kernel
+def choose(rule: Any, setup: Setup, state: State, run: int, j: int, t: int, shared: float) -> int:
+    """The agent who gets round t's item, of type j."""
+    prepare(rule, state, run, j, t)
+    if t <= setup.exploration:
+        return int(uniform(state.streams[run, CHOICES]) * len(setup.budgets))
+    return auction(rule, setup, state, run, j, shared)
+
+
+@kernel
+def award(rule: Any, setup: Setup, state: State, run: int, i: int, j: int, t: int, shared: float) -> float:
+    """Add the winner's value to its dual average, and return that value."""
+    cell = state.cells[run, j]
+    if setup.feed == FEED_ESTIMATE:
+        value = estimate(rule, cell, i, shared)
+    else:
+        value = empirical_mean(cell, i) if setup.feed == FEED_MEAN else 0.0
+    if t > setup.exploration:
+        state.clock[run] += 1
+    return _feed(setup, state, run, i, t, value)
+
+
+@kernel
+def observe(rule: Any, setup: Setup, state: State, run: int, i: int, j: int, t: int, reward: float) -> None:
+    """Count the t-th reward and let the rule learn from it."""
+    if setup.feed == FEED_REWARD:
+        _feed(setup, state, run, i, t, reward)
+    state.cells[run, j, COUNT, i] += 1
+    state.cells[run, j, REWARD_SUM, i] += reward
+    learn(rule, state, run, i, j, t)
+
+
+@kernel
+def _feed(setup: Setup, state: State, run: int, i: int, t: int, value: float) -> float:
+    value = max(value, 0.0)  # Gaussian noise can make an estimate negative
+    if t <= setup.exploration:
+        state.dual[run, FED_EARLIER, i] += value
+    else:
+        total = state.dual[run, FED, i] + value
+        state.dual[run, FED, i] = total
+        state.dual[run, PRIORITY, i] = setup.budgets[i] / total
+    return value
+
+
+@kernel
+def restart(state: State, run: int) -> None:
+    """Start dual averaging afresh, with ū = 0."""
+    for i in range(state.dual.shape[2]):
+        state.dual[run, FED_EARLIER, i] += state.dual[run, FED, i]
+        state.dual[run, FED, i] = 0.0
+        state.dual[run, PRIORITY, i] = math.inf
+    state.clock[run] = 0
+    state.restarts[run] += 1
+
+
+@kernel
+def empirical_mean(cell: Floats, i: int) -> float:
+    """The mean of agent i's rewards from this type; 1 before the first."""
+    return cell[REWARD_SUM, i] / cell[COUNT, i] if cell[COUNT, i] > 0 else 1.0

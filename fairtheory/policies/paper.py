@@ -1,0 +1,167 @@
+"""The paper's algorithms and baselines. Three rules serve all seven."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fairtheory.market import Floats
+from fairtheory.policies.base import Plan, Policy, Task
+from fairtheory.policies.dual_averaging import COUNT, REWARD_SUM, VALUE, WIDTH, State, restart
+from fairtheory.validation import positive_number, whole_number
+
+FOREVER = 2**62
+
+
+class MeanRule(NamedTuple):
+    """v̂ = the empirical mean, frozen after `until` rewards."""
+
+    until: int
+
+    def learn(self, state: State, run: int, i: int, j: int, t: int) -> None:
+        if t <= self.until:
+            cell = state.cells[run, j]
+            cell[VALUE, i] = cell[REWARD_SUM, i] / cell[COUNT, i]
+
+
+class OptimisticRule(NamedTuple):
+    """min(cap, v̂ + √(log t / 2N)), and the cap while N = 0."""
+
+    cap: float
+
+    def level(self, t: int) -> float:
+        return math.sqrt(math.log(t) / 2)
+
+    def estimate(self, cell: Floats, i: int, level: float) -> float:
+        return min(self.cap, cell[VALUE, i] + level * cell[WIDTH, i])
+
+    def learn(self, state: State, run: int, i: int, j: int, t: int) -> None:
+        cell = state.cells[run, j]
+        count = cell[COUNT, i]
+        cell[VALUE, i] = cell[REWARD_SUM, i] / count
+        cell[WIDTH, i] = math.sqrt(1 / count)
+
+
+class RestartRule(NamedTuple):
+    """clip(v̂ + bonus / √N) to [l, h], refreshed, with a restart, when a count reaches 2, 4, 8, …"""
+
+    l: float
+    h: float
+    bonus: float
+
+    def learn(self, state: State, run: int, i: int, j: int, t: int) -> None:
+        count = int(state.cells[run, j, COUNT, i])
+        if count & (count - 1) == 0 and count >= 2:
+            restart(state, run)
+            for item_type in range(state.cells.shape[1]):
+                cell = state.cells[run, item_type]
+                for agent in range(cell.shape[1]):
+                    seen = cell[COUNT, agent]
+                    optimistic = cell[REWARD_SUM, agent] / seen + self.bonus / math.sqrt(seen)
+                    cell[VALUE, agent] = min(self.h, max(self.l, optimistic)) if seen > 0 else self.h
+
+
+@dataclass(frozen=True)
+class Random(Policy):
+    """Give each item to an agent drawn uniformly, whatever the budgets."""
+
+    name = "Random"
+    paced = False
+
+    def plan(self, task: Task) -> Plan:
+        return Plan(MeanRule(FOREVER), exploration=FOREVER)
+
+
+@dataclass(frozen=True)
+class DA(Policy):
+    """Algorithm 1: dual averaging on the true values. An oracle, which learns nothing."""
+
+    name = "DA"
+
+    def plan(self, task: Task) -> Plan:
+        if task.values is None:
+            raise ValueError("DA needs the true values; choose a policy that learns them, such as DAUCB()")
+        return Plan(MeanRule(until=0), initial=task.values)
+
+
+@dataclass(frozen=True)
+class DAGreedy(Policy):
+    """Dual averaging on the empirical means, which start at 1. It never explores on purpose."""
+
+    name = "DA-Grdy"
+
+    def plan(self, task: Task) -> Plan:
+        return Plan(MeanRule(FOREVER))
+
+
+@dataclass(frozen=True)
+class DAEtC(Policy):
+    """Algorithm 3: allocate at random for T0 rounds, then run dual averaging on the means found.
+
+    T0 is `exploration`, by default T^(2/3)·(nm)^(1/3). A cell that was never tried keeps the value 1.
+
+    >>> DAEtC().exploration_rounds(n=10, m=10, horizon=100_000)
+    10000
+    """
+
+    name = "DA-EtC"
+    exploration: int | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.exploration is not None:
+            object.__setattr__(self, "exploration", whole_number("exploration", self.exploration, least=0))
+
+    def exploration_rounds(self, n: int, m: int, horizon: int) -> int:
+        tuned = round(horizon ** (2 / 3) * (n * m) ** (1 / 3))
+        return min(horizon, tuned if self.exploration is None else self.exploration)
+
+    def plan(self, task: Task) -> Plan:
+        horizon = task.known_horizon(self) if self.exploration is None else task.horizon or FOREVER
+        rounds = self.exploration_rounds(task.n, task.m, horizon)
+        return Plan(MeanRule(until=rounds), exploration=rounds)
+
+
+@dataclass(frozen=True)
+class DAUCB(Policy):
+    """Algorithm 4: dual averaging on min(1, v̂ + √(log t / 2N))."""
+
+    name = "DA-UCB"
+
+    @property
+    def largest_value(self) -> float:
+        return 1.0
+
+    def plan(self, task: Task) -> Plan:
+        return Plan(OptimisticRule(cap=1.0))
+
+
+@dataclass(frozen=True)
+class UCB(DAUCB):
+    """Give each item to the highest upper confidence bound. This maximises the sum of utilities."""
+
+    name = "UCB"
+    paced = False
+
+
+@dataclass(frozen=True)
+class RDAUCB(Policy):
+    """Algorithm 5, repaired: dual averaging on frozen optimistic values, restarted as counts double.
+
+    The value is v̂ + σ√(2 log(T²) / N), clipped to the box's [l, h]; σ = 1/2 gives the printed bonus.
+    The repairs: the round counter advances, and v̂ is the mean of that cell's own rewards.
+    """
+
+    name = "RDA-UCB"
+    sigma: float = 0.5
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "sigma", positive_number("sigma", self.sigma, or_zero=True))
+
+    @property
+    def largest_value(self) -> float:
+        return self.box.h
+
+    def plan(self, task: Task) -> Plan:
+        bonus = 2 * self.sigma * math.sqrt(math.log(task.known_horizon(self)))
+        return Plan(RestartRule(self.box.l, self.box.h, bonus), initial=self.box.h)
