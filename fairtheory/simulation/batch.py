@@ -1,0 +1,99 @@
+"""A batch: a few runs of one job, played side by side by one worker."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairtheory.compiled import specialised
+from fairtheory.market import Floats
+from fairtheory.policies.dual_averaging import COUNT, REWARD_SUM, VALUE
+from fairtheory.simulation.job import Job
+from fairtheory.simulation.round_loop import BERNOULLI, Totals, Trace, World, play
+from fairtheory.streams import alias_table, run_streams
+
+MOST_RUNS = 10  # enough to keep the processor busy; more would only crowd its cache
+MOST_CELLS = 2_000_000
+SLICE_SECONDS = 0.05  # compiled code cannot be interrupted, so it returns this often
+
+
+class Batch(NamedTuple):
+    job: Job
+    runs: range
+
+    @property
+    def rounds(self) -> int:
+        return self.job.horizon * len(self.runs)
+
+
+class Outcome(NamedTuple):
+    """What a batch leaves. The first axis of every array is the run."""
+
+    totals: Totals
+    trace: Trace
+    cells: Floats  # (runs, agents, types, 3): the final count, reward sum and stored value
+    instances: NDArray[np.int64]
+
+
+def split(jobs: Sequence[Job], workers: int) -> list[Batch]:
+    """Cut jobs into batches, in order. A job that dominates the work is cut evenly among the workers."""
+    fair_share = sum(job.horizon * job.runs for job in jobs) / workers
+    batches = []
+    for job in jobs:
+        side_by_side = min(MOST_RUNS, max(1, MOST_CELLS // job.market.values.size))
+        sharers = min(workers, math.ceil(job.horizon * job.runs / fair_share))
+        count = min(job.runs, sharers * math.ceil(job.runs / side_by_side / sharers))
+        batches += [
+            Batch(job, range(k * job.runs // count, (k + 1) * job.runs // count)) for k in range(count)
+        ]
+    return batches
+
+
+def play_batch(batch: Batch, report: Callable[[int], None]) -> Outcome:
+    """Play a batch to its horizon. `report` hears of each slice of rounds, and may raise to stop it."""
+    job, runs, market = batch.job, len(batch.runs), batch.job.market
+    plan = job.policy.plan(job.task)
+    setup, state = (
+        job.policy.setup(job.task, plan),
+        plan.first_state(job.task, run_streams(job.seed, batch.runs)),
+    )
+    world = World(
+        market.values.T.copy(), *alias_table(market.supply), BERNOULLI if job.sigma is None else job.sigma
+    )
+    totals = Totals(*np.zeros((3, runs, len(job.checkpoints), market.n)))
+    trace = _empty_trace(runs, job.horizon if job.trace else 0, market.n)
+    scratch = np.zeros((2, runs), np.uint64)
+    compiled = specialised(play, plan.rule)
+    done, due, stride = 0, 0, max(1, 100_000 // (runs * market.n))
+    while done < job.horizon:
+        stop, began = min(job.horizon, done + stride), time.perf_counter()
+        due = compiled(
+            plan.rule, setup, world, state, done, stop, job.checkpoints, due, totals, trace, scratch
+        )
+        stride = max(1, int(stride * min(8, SLICE_SECONDS / (time.perf_counter() - began + 1e-9))))
+        job.policy.check_state(state, stop)
+        report((stop - done) * runs)
+        done = stop
+    cells = state.cells[:, :, [COUNT, REWARD_SUM, VALUE]].transpose(0, 3, 1, 2)
+    return Outcome(totals, trace, cells, state.restarts + (state.clock > 0))
+
+
+def joined(outcomes: Sequence[Outcome]) -> Outcome:
+    """The outcomes of a job's batches as one."""
+    totals, traces, cells, instances = zip(*outcomes, strict=True)
+    return Outcome(
+        Totals(*map(np.concatenate, zip(*totals, strict=True))),
+        Trace(*map(np.concatenate, zip(*traces, strict=True))),
+        np.concatenate(cells),
+        np.concatenate(instances),
+    )
+
+
+def _empty_trace(runs: int, rounds: int, n: int) -> Trace:
+    types, winners, clock = np.zeros((3, runs, rounds), np.int64)
+    rewards, fed = np.zeros((2, runs, rounds))
+    multipliers, estimates = np.zeros((2, runs, rounds, n))
+    return Trace(types, winners, rewards, fed, clock, multipliers, estimates)

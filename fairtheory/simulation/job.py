@@ -1,0 +1,71 @@
+"""One request for a simulation, checked before any work is done."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fairtheory.market import Market
+from fairtheory.policies.base import Policy, Task, require_policy
+from fairtheory.streams import Seed, substream
+from fairtheory.validation import positive_number, whole_number
+
+LONGEST_HORIZON = 2**53  # counts are floats, exact up to here
+
+
+class Job:
+    """The arguments of one `simulate` call, for `simulate_many`."""
+
+    def __init__(
+        self,
+        market: Market,
+        policy: Policy,
+        horizon: int = 100_000,
+        runs: int = 20,
+        seed: Seed = 0,
+        checkpoints: ArrayLike | None = None,
+        *,
+        sigma: float | None = None,
+        trace: bool = False,
+    ) -> None:
+        if not isinstance(market, Market):
+            raise TypeError(f"market must be a Market; wrap this {type(market).__name__} in Market(values)")
+        self.market = market
+        self.policy = require_policy(policy)
+        self.horizon = whole_number("horizon", horizon)
+        if self.horizon > LONGEST_HORIZON:
+            raise ValueError(f"horizon must be at most {LONGEST_HORIZON:,}, not {horizon!r}")
+        self.runs = whole_number("runs", runs)
+        self.seed = substream(seed)
+        self.checkpoints = _checkpoints(checkpoints, self.horizon)
+        self.sigma = None if sigma is None else positive_number("sigma", sigma, or_zero=True)
+        self.trace = bool(trace)
+        if self.sigma is None and market.values.max() > 1:
+            raise ValueError(
+                f"Bernoulli rewards need values in [0, 1], and the largest is {market.values.max():g}: "
+                "divide the values by that, or give sigma= for Gaussian noise"
+            )
+        self.task = Task(market.budgets, market.m, self.horizon, market.values)
+
+    def result_bytes(self) -> int:
+        """The size of this job's result."""
+        n, m = self.market.n, self.market.m
+        traced = self.horizon * (5 + 2 * n) if self.trace else 0
+        return 8 * self.runs * (3 * n * m + (3 * n + 2) * len(self.checkpoints) + traced)
+
+
+def _checkpoints(given: Any, horizon: int) -> NDArray[np.int64]:
+    if given is None:
+        given = np.geomspace(max(1, horizon // 1000), horizon, 31).round()
+    try:
+        asked = np.array(given, dtype=float)
+    except (TypeError, ValueError):
+        asked = np.array(np.nan)
+    if asked.ndim != 1:
+        raise ValueError(f"checkpoints must be a list of rounds, not {given!r}")
+    rounds = asked.round()
+    for bad in asked[~(np.isclose(asked, rounds, rtol=1e-12, atol=0) & (rounds >= 1) & (rounds <= horizon))][
+        :1
+    ]:
+        raise ValueError(f"checkpoints must be whole numbers from 1 to the horizon, {horizon:,}; found {bad}")
+    return np.union1d(rounds, [horizon]).astype(np.int64)

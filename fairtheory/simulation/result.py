@@ -1,0 +1,58 @@
+"""What a simulation returns."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from fairtheory.market import Floats, Market, nash_welfare
+from fairtheory.policies.base import Policy
+from fairtheory.simulation.round_loop import Trace
+from fairtheory.solver import Equilibrium
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Independent runs of one policy on one market, seen at k checkpoints."""
+
+    market: Market
+    policy: Policy
+    equilibrium: Equilibrium = field(repr=False)
+    checkpoints: NDArray[np.int64] = field(repr=False)  # (k,), ending at the horizon
+    utilities: Floats = field(repr=False)  # (runs, k, agents): the rewards, summed
+    pseudo_utilities: Floats = field(repr=False)  # the same with v_ij in place of each reward
+    fed_utilities: Floats = field(repr=False)  # the same with the values fed to dual averaging
+    counts: Floats = field(repr=False)  # (runs, agents, types): items received by the horizon
+    reward_sums: Floats = field(repr=False)
+    estimates: Floats = field(repr=False)  # the value that the policy last stored for each cell
+    instances: NDArray[np.int64] = field(repr=False)  # (runs,): how often dual averaging was started
+    trace: Trace | None = field(repr=False)
+
+    @cached_property
+    def regret(self) -> Floats:
+        """(runs, k): t·ONSW − Π_i U_i(t)^B_i."""
+        return self.regret_of(self.utilities)
+
+    @cached_property
+    def pseudo_regret(self) -> Floats:
+        """(runs, k): the regret with v_ij credited in place of the noisy reward."""
+        return self.regret_of(self.pseudo_utilities)
+
+    def regret_of(self, utilities: Floats) -> Floats:
+        """The regret of any cumulative utilities of shape (runs, k, agents)."""
+        return self.checkpoints * self.equilibrium.welfare - nash_welfare(utilities, self.market.budgets)
+
+    def to_frame(self, by_agent: bool = False) -> pd.DataFrame:
+        """A tidy table: one row per run and checkpoint, or per run, checkpoint and named agent."""
+        axes = {"run": pd.RangeIndex(len(self.utilities)), "t": pd.Index(self.checkpoints)}
+        if by_agent:
+            axes["agent"] = pd.Index(self.market.agents, tupleize_cols=False)
+            columns = {"utility": self.utilities, "pseudo_utility": self.pseudo_utilities}
+        else:
+            columns = {"regret": self.regret, "pseudo_regret": self.pseudo_regret}
+        index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
+        frame = pd.DataFrame({name: array.ravel() for name, array in columns.items()}, index).reset_index()
+        frame.insert(0, "policy", self.policy.name)
+        return frame

@@ -1,0 +1,136 @@
+"""The compiled loop over rounds: an item arrives, an agent gets it, a reward is seen."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fairtheory.compiled import kernel
+from fairtheory.market import Floats
+from fairtheory.policies.dual_averaging import (
+    COUNT,
+    FED,
+    FED_EARLIER,
+    FEED_REWARD,
+    REWARD_SUM,
+    Setup,
+    State,
+    award,
+    choose,
+    estimate,
+    level,
+    multiplier,
+    observe,
+)
+from fairtheory.streams import ARRIVALS, REWARDS, Stream, categorical, normal, uniform
+
+BERNOULLI = -1.0
+
+
+class World(NamedTuple):
+    """What the policy cannot see."""
+
+    values: Floats  # (types, agents)
+    keep: Floats  # the supply's alias table
+    alias: NDArray[np.uint64]
+    sigma: float  # of Gaussian noise, or BERNOULLI
+
+
+class Totals(NamedTuple):
+    """Each agent's cumulative utility at the checkpoints, (runs, k, agents), counted in three ways."""
+
+    realised: Floats
+    expected: Floats
+    fed: Floats
+
+
+class Trace(NamedTuple):
+    """Every round of every run. Index t − 1 of the second axis is round t."""
+
+    types: NDArray[np.int64]  # (runs, T)
+    winners: NDArray[np.int64]
+    rewards: Floats
+    fed: Floats  # the winner's value as dual averaging took it
+    clock: NDArray[np.int64]  # rounds since dual averaging last started, this one included; 0 while exploring
+    multipliers: Floats  # (runs, T, agents): β as used in the round's auction
+    estimates: Floats  # (runs, T, agents): every agent's value for the round's type
+
+    @property
+    def restarts(self) -> NDArray[np.bool_]:
+        """(runs, T): True in each round after the first that opens a new instance of dual averaging."""
+        return (self.clock == 1) & (np.arange(self.clock.shape[1]) > 0)
+
+
+def play(
+    rule: Any,
+    setup: Setup,
+    world: World,
+    state: State,
+    start: int,
+    stop: int,
+    checkpoints: NDArray[np.int64],
+    due: int,
+    totals: Totals,
+    trace: Trace,
+    scratch: NDArray[np.uint64],
+) -> int:
+    """Play rounds start + 1 to stop of every run; return the index of the next checkpoint due.
+
+    A round is one long chain of dependent operations. Taking each stage for all runs in turn lets the
+    processor overlap their chains, which about doubles the speed.
+    """
+    types, winners = scratch[0], scratch[1]
+    runs, tracing = len(types), trace.types.shape[1] > 0
+    for t in range(start + 1, stop + 1):
+        shared = level(rule, t)
+        for run in range(runs):
+            types[run] = categorical(state.streams[run, ARRIVALS], world.keep, world.alias)
+        for run in range(runs):
+            winners[run] = choose(rule, setup, state, run, types[run], t, shared)
+        if tracing:
+            for run in range(runs):
+                _trace_auction(rule, setup, state, run, winners[run], types[run], t, shared, trace)
+        for run in range(runs):
+            i, j = winners[run], types[run]
+            fed = award(rule, setup, state, run, i, j, t, shared)
+            reward = _reward(state.streams[run, REWARDS], world.values[j, i], world.sigma)
+            observe(rule, setup, state, run, i, j, t, reward)
+            if tracing:
+                trace.rewards[run, t - 1] = reward
+                trace.fed[run, t - 1] = max(reward, 0.0) if setup.feed == FEED_REWARD else fed
+        if t == checkpoints[due]:
+            _add_up(world, state, totals, due)
+            due += 1
+    return due
+
+
+@kernel
+def _reward(stream: Stream, value: float, sigma: float) -> float:
+    if sigma == BERNOULLI:
+        return 1.0 if uniform(stream) < value else 0.0
+    return value + sigma * normal(stream)
+
+
+@kernel
+def _trace_auction(
+    rule: Any, setup: Setup, state: State, run: int, winner: int, j: int, t: int, shared: float, trace: Trace
+) -> None:
+    trace.types[run, t - 1] = j
+    trace.winners[run, t - 1] = winner
+    trace.clock[run, t - 1] = state.clock[run] + (t > setup.exploration)
+    for i in range(len(setup.budgets)):
+        trace.multipliers[run, t - 1, i] = multiplier(setup, state, run, i)
+        trace.estimates[run, t - 1, i] = estimate(rule, state.cells[run, j], i, shared)
+
+
+@kernel
+def _add_up(world: World, state: State, totals: Totals, k: int) -> None:
+    """Utilities follow from the cells' sums, so the rounds in between need not keep them."""
+    runs, m, _, n = state.cells.shape
+    for run in range(runs):
+        for j in range(m):
+            for i in range(n):
+                totals.realised[run, k, i] += state.cells[run, j, REWARD_SUM, i]
+                totals.expected[run, k, i] += state.cells[run, j, COUNT, i] * world.values[j, i]
+        for i in range(n):
+            totals.fed[run, k, i] = state.dual[run, FED, i] + state.dual[run, FED_EARLIER, i]

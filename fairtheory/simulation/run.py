@@ -1,0 +1,129 @@
+"""`simulate`: from a request to its result, on threads or on a cluster."""
+
+import os
+import warnings
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from fairtheory.cluster import cluster_threads, connect, play_on_cluster
+from fairtheory.market import Market
+from fairtheory.policies.base import Policy
+from fairtheory.simulation.batch import Outcome, joined, split
+from fairtheory.simulation.job import Job
+from fairtheory.simulation.limits import require_memory
+from fairtheory.simulation.result import Result
+from fairtheory.simulation.threads import play_on_threads, usable_cores
+from fairtheory.solver import Equilibrium, equilibrium
+from fairtheory.streams import Seed
+from fairtheory.validation import listed, whole_number
+
+
+class BoxWarning(UserWarning):
+    """The market lies outside the range that the policy allows for, so regret may grow linearly."""
+
+
+def simulate(
+    market: Market,
+    policy: Policy,
+    horizon: int = 100_000,
+    runs: int = 20,
+    seed: Seed = 0,
+    checkpoints: ArrayLike | None = None,
+    workers: int | None = None,
+    *,
+    sigma: float | None = None,
+    trace: bool = False,
+    scheduler: Any = None,
+    progress: bool | None = None,
+) -> Result:
+    """Play `runs` independent runs of `horizon` rounds.
+
+    Rewards are Bernoulli(v_ij), or v_ij plus Gaussian noise if `sigma` is given. `trace` records every
+    round. The result depends on the seed alone: not on `workers` (threads; by default one per core), on
+    `scheduler` (a Dask address or client) or on the `checkpoints`. `progress` shows a bar after 2 seconds.
+
+    With true values, each of these agents wins its own type every time:
+
+    >>> from fairtheory import DA
+    >>> result = simulate(Market([[1, 0], [0, 1]]), DA(), horizon=1000, runs=2, checkpoints=[10])
+    >>> result.checkpoints, result.utilities.sum(axis=2)[0]
+    (array([  10, 1000]), array([  10., 1000.]))
+    """
+    job = Job(market, policy, horizon, runs, seed, checkpoints, sigma=sigma, trace=trace)
+    return _simulate([job], workers, scheduler, progress)[0]
+
+
+def simulate_many(
+    jobs: Iterable[Job], workers: int | None = None, *, scheduler: Any = None, progress: bool | None = None
+) -> list[Result]:
+    """Play many jobs over one pool of workers. Each result is what `simulate` would give."""
+    return _simulate(list(jobs), workers, scheduler, progress)
+
+
+def _simulate(jobs: list[Job], workers: int | None, scheduler: Any, progress: bool | None) -> list[Result]:
+    workers = usable_cores() if workers is None else whole_number("workers", workers)
+    for job in jobs:
+        if not isinstance(job, Job):
+            raise TypeError(f"each job must be a Job(market, policy, ...), not {job!r}")
+    require_memory(
+        sum(job.result_bytes() for job in jobs), "ask for fewer runs or checkpoints, or a shorter trace"
+    )
+    equilibria = {market: equilibrium(market) for market in {job.market for job in jobs}}
+    for job in jobs:
+        if problem := _misfit(job.policy, job.market, equilibria[job.market]):
+            warnings.warn(problem, BoxWarning, stacklevel=3)
+    outcomes = _play(list(dict.fromkeys(jobs)), workers, scheduler, progress)
+    return [_result(job, equilibria[job.market], outcomes[job]) for job in jobs]
+
+
+def _play(jobs: list[Job], workers: int, scheduler: Any, progress: bool | None) -> dict[Job, Outcome]:
+    scheduler = os.environ.get("FAIRTHEORY_SCHEDULER") or None if scheduler is None else scheduler
+    shown = os.environ.get("FAIRTHEORY_PROGRESS") != "0" if progress is None else progress
+    rounds = sum(job.horizon * job.runs for job in jobs)
+    with ExitStack() as stack:
+        bar = stack.enter_context(
+            tqdm(total=rounds, unit=" rounds", unit_scale=True, delay=2, leave=False, disable=not shown)
+        )
+        if scheduler is None:
+            batches = split(jobs, workers)
+            played = play_on_threads(batches, workers, bar.update)
+        else:
+            client = scheduler if hasattr(scheduler, "submit") else stack.enter_context(connect(scheduler))
+            batches = split(jobs, max(1, cluster_threads(client)))
+            played = play_on_cluster(batches, client, bar.update)
+    by_job = defaultdict(list)
+    for batch, outcome in zip(batches, played, strict=True):
+        by_job[batch.job].append(outcome)
+    return {job: joined(outcomes) for job, outcomes in by_job.items()}
+
+
+def _misfit(policy: Policy, market: Market, optimum: Equilibrium) -> str | None:
+    problems = []
+    outside = np.flatnonzero(policy.box.excludes(optimum.multipliers, market.budgets))
+    if policy.paced and len(outside):
+        means = market.values @ market.supply
+        names = listed([market.agents[i] for i in outside], most=50)
+        problems.append(
+            f"β* lies outside {policy.box} for agents {names}; "
+            f"a box with l ≤ {means.min():.3g} and h ≥ {means.max():.3g} would hold it"
+        )
+    if market.values.max() > policy.largest_value:
+        problems.append(
+            f"estimates are capped at {policy.largest_value:g}, but values reach {market.values.max():g}"
+        )
+    return f"{policy.name} may have linear regret: {', and '.join(problems)}" if problems else None
+
+
+def _result(job: Job, optimum: Equilibrium, outcome: Outcome) -> Result:
+    counts, reward_sums, estimates = np.moveaxis(outcome.cells, -1, 0)
+    trace = outcome.trace if job.trace else None
+    return Result(
+        job.market, job.policy, optimum, job.checkpoints, *outcome.totals,
+        counts, reward_sums, estimates, outcome.instances, trace,
+    )  # fmt: skip
