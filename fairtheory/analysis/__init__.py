@@ -1,0 +1,1 @@
+"""Statistics and claims: from runs to intervals, and from intervals to verdicts."""

@@ -1,0 +1,90 @@
+"""A claim, and the verdict that its evidence, its assumptions and its control give together."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, TypedDict
+
+from fairtheory.analysis.rules import Rule, Verdict
+
+
+class ControlRecord(TypedDict):
+    description: str
+    measured: str
+    verdict: Verdict
+
+
+class Record(TypedDict):
+    """A judged claim, as `claims.json` holds it."""
+
+    id: str
+    statement: str
+    assumptions: list[str]
+    rule: str
+    predicted: str
+    measured: str
+    verdict: Verdict
+    control: ControlRecord | None
+    note: str
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A statement, what it predicts, and the rule that will judge it. It holds no evidence."""
+
+    id: str
+    statement: str
+    predicted: str
+    rule: Rule
+    note: str = ""
+
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"[a-z0-9-]+(/[a-z0-9-]+)*", self.id):
+            raise ValueError(
+                f"a claim's id is lower-case words, such as 'lemma-8/as-printed', not {self.id!r}"
+            )
+
+    def judge(
+        self,
+        evidence: Any,
+        control: tuple[str, Any] | None = None,
+        assumptions: Mapping[str, bool] | None = None,
+    ) -> Record:
+        """Apply the rule to the evidence, and the same rule to the control's: (description, evidence).
+
+        Support counts only if the control is refuted, and no verdict counts unless the assumptions hold.
+
+        >>> from fairtheory.analysis.rules import always
+        >>> claim = Claim("squares", "Squares are not negative.", "0 ≤ x²", always("0 ≤ x²"))
+        >>> claim.judge((0, [1, 4]))["verdict"], claim.judge((0, [1, 4]), ("cubes", (0, [-1, 8])))["verdict"]
+        ('inconclusive', 'supported')
+        """
+        verdict, measured = self.rule.judge(evidence)
+        checked: ControlRecord | None = None
+        if control is not None:
+            finding = self.rule.judge(control[1])
+            checked = {"description": control[0], "measured": finding.measured, "verdict": finding.verdict}
+        doubt = ""
+        if unmet := [text for text, holds in (assumptions or {}).items() if not holds]:
+            verdict, doubt = "inconclusive", f"An assumption is not met: {'; '.join(unmet)}."
+        elif verdict == "supported" and (checked is None or checked["verdict"] != "refuted"):
+            verdict, doubt = "inconclusive", "The rule is met, but it rejected no control."
+        record = self._record(verdict, measured, doubt)
+        record["assumptions"], record["control"] = list(assumptions or {}), checked
+        return record
+
+    def not_run(self, reason: str) -> Record:
+        return self._record("not run", reason)
+
+    def _record(self, verdict: Verdict, measured: str, doubt: str = "") -> Record:
+        return Record(
+            id=self.id,
+            statement=self.statement,
+            assumptions=[],
+            rule=self.rule.text,
+            predicted=self.predicted,
+            measured=measured,
+            verdict=verdict,
+            control=None,
+            note=f"{doubt} {self.note}".strip(),
+        )

@@ -1,0 +1,144 @@
+"""Rules that turn evidence into a verdict. A rule is fixed before the experiment it judges."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fairtheory.analysis.intervals import Estimate, number
+
+Verdict = Literal["supported", "refuted", "inconclusive", "not run"]
+FEWEST_RUNS = 10  # with fewer, an interval leans too hard on normality to decide anything
+
+
+class Finding(NamedTuple):
+    verdict: Verdict
+    measured: str
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A decision in words, and the function that makes it."""
+
+    text: str
+    judge: Callable[[Any], Finding]
+
+
+def within(low: float, high: float, what: str) -> Rule:
+    """For an `Estimate`: supported if its interval lies in [low, high], refuted if it lies outside.
+
+    >>> within(0.4, 0.6, "the slope").judge(Estimate(0.59, 0.57, 0.61, runs=20))
+    Finding(verdict='inconclusive', measured='0.590 [0.570, 0.610]')
+    """
+
+    def judge(found: Estimate) -> Finding:
+        if found.runs < FEWEST_RUNS:
+            return Finding("inconclusive", f"{found}, from too few runs ({found.runs})")
+        if low <= found.low and found.high <= high and math.isfinite(found.value):
+            return Finding("supported", str(found))
+        return Finding("refuted" if found.high < low or found.low > high else "inconclusive", str(found))
+
+    region = f"between {number(low)} and {number(high)}"
+    if math.isinf(low) or math.isinf(high):
+        region = f"at or below {number(high)}" if math.isinf(low) else f"at or above {number(low)}"
+    return Rule(f"the 95% interval for {what} lies {region}", judge)
+
+
+def at_most(limit: float, what: str) -> Rule:
+    return within(-math.inf, limit, what)
+
+
+def at_least(limit: float, what: str) -> Rule:
+    return within(limit, math.inf, what)
+
+
+def always(inequality: str, tolerance: float = 1e-9) -> Rule:
+    """For a pair (left, right) of arrays: supported if left ≤ right in every case, up to rounding.
+
+    >>> always("x ≤ y").judge(([1, 3], [4, 4]))
+    Finding(verdict='supported', measured='holds in all 2 cases; slack 1.33× at the tightest')
+    """
+
+    def judge(sides: tuple[ArrayLike, ArrayLike]) -> Finding:
+        left, right, excess = _compare(sides)
+        if problem := _unusable(excess):
+            return problem
+        if (broken := excess > tolerance).any():
+            k = int(np.argmax(np.where(broken, left - right, -np.inf)))
+            share = f"fails in {broken.sum():,} of {left.size:,} cases; at worst " if left.size > 1 else ""
+            return Finding("refuted", f"{share}{number(left[k])} > {number(right[k])}")
+        positive = left > tolerance
+        if excess.max() > -tolerance and not (
+            positive.any() and (right[excess > -tolerance] <= tolerance).all()
+        ):
+            slack = "met with equality"
+        elif positive.any():
+            slack = f"slack {number((right[positive] / left[positive]).min())}× at the tightest"
+        else:
+            slack = f"least margin {number((right - left).min())}"
+        return Finding("supported", f"holds in {_cases(left.size)}; {slack}")
+
+    return Rule(f"{inequality} in every case, to within {tolerance:g}", judge)
+
+
+def equal(identity: str, tolerance: float = 1e-9) -> Rule:
+    """For a pair (left, right) of arrays: supported if they agree in every case, up to the tolerance."""
+
+    def judge(sides: tuple[ArrayLike, ArrayLike]) -> Finding:
+        left, right, excess = _compare(sides)
+        if problem := _unusable(excess):
+            return problem
+        if (broken := abs(excess) > tolerance).any():
+            k = int(np.argmax(abs(excess)))
+            share = f"differs in {broken.sum():,} of {left.size:,} cases; at worst " if left.size > 1 else ""
+            return Finding("refuted", f"{share}{number(left[k], 4)} against {number(right[k], 4)}")
+        return Finding("supported", f"equal in {_cases(left.size)}")
+
+    return Rule(f"{identity} in every case, to within {tolerance:g}", judge)
+
+
+def every(rule: Rule, each: str) -> Rule:
+    """For a dict of evidence: supported if `rule` supports every entry, refuted if it refutes one."""
+
+    def judge(cases: Mapping[Any, Any]) -> Finding:
+        return _together({label: rule.judge(evidence) for label, evidence in cases.items()})
+
+    return Rule(f"{rule.text}, for every {each}", judge)
+
+
+def all_of(parts: Mapping[str, Rule]) -> Rule:
+    """For a dict of evidence with the same keys: each part is judged by its own rule."""
+
+    def judge(cases: Mapping[str, Any]) -> Finding:
+        return _together({label: rule.judge(cases[label]) for label, rule in parts.items()})
+
+    return Rule(", and ".join(dict.fromkeys(rule.text for rule in parts.values())), judge)
+
+
+def _together(findings: Mapping[Any, Finding]) -> Finding:
+    verdicts = {finding.verdict for finding in findings.values()}
+    measured = " · ".join(f"{label}: {finding.measured}" for label, finding in findings.items())
+    if "refuted" in verdicts:
+        return Finding("refuted", measured)
+    return Finding("supported" if verdicts == {"supported"} else "inconclusive", measured or "no cases")
+
+
+def _compare(sides: tuple[ArrayLike, ArrayLike]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Both sides, flat, and left − right: relative where the sides exceed 1, absolute below."""
+    left, right = (np.ravel(side).astype(float) for side in np.broadcast_arrays(*sides))
+    with np.errstate(invalid="ignore"):
+        scale = np.maximum(1, np.minimum(abs(left), abs(right)))
+        return left, right, (left - right) / scale
+
+
+def _unusable(excess: np.ndarray) -> Finding | None:
+    if excess.size == 0 or np.isnan(excess).any():
+        return Finding("inconclusive", "some cases are not numbers" if excess.size else "no cases")
+    return None
+
+
+def _cases(count: int) -> str:
+    return f"all {count:,} cases" if count > 1 else "the one case"

@@ -1,0 +1,81 @@
+"""Growth exponents: the slope of log(mean over runs) against log T."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fairtheory.analysis.intervals import Estimate, jackknife
+from fairtheory.market import Floats
+
+
+@dataclass(frozen=True)
+class SlopeFit(Estimate):
+    """mean ≈ exp(intercept) · T^slope, with a 95% interval for the slope."""
+
+    intercept: float = math.nan
+
+    @property
+    def slope(self) -> float:
+        return self.value
+
+
+def fit_slope(
+    horizons: ArrayLike, samples: ArrayLike, *, log_power: float = 0, strict: bool = True
+) -> SlopeFit:
+    """Fit a power law to (runs, k) samples, after dividing them by (log T)^log_power.
+
+    The runs are averaged before the logarithm is taken. Checkpoints of one run are correlated, so the
+    interval resamples whole runs and ignores the regression's own standard error. A mean that is not
+    positive has no logarithm: that is an error, or an unknown slope if `strict` is off.
+
+    >>> round(fit_slope([1, 100, 10_000], [[1, 10, 100], [3, 30, 300]]).slope, 6)
+    0.5
+    """
+    x, y = _checked(horizons, samples, log_power)
+    means = y.mean(axis=0)
+    if (means <= 0).any():
+        if not strict:
+            return SlopeFit(math.nan, -math.inf, math.inf, len(y))
+        k = int(np.argmax(means <= 0))
+        raise ValueError(
+            f"the mean at horizon {x[k]:g} is {means[k]:g}, which has no logarithm; "
+            "use pseudo-regret, more runs or other horizons"
+        )
+    intercept_weights, slope_weights = _least_squares(x)
+    found = jackknife(lambda mean: slope_weights @ np.log(mean), y)
+    return SlopeFit(found.value, found.low, found.high, found.runs, float(intercept_weights @ np.log(means)))
+
+
+def slope_difference(horizons: ArrayLike, first: ArrayLike, second: ArrayLike) -> Estimate:
+    """The first samples' slope minus the second's. The two must come from independent runs."""
+    (x, a), (_, b) = _checked(horizons, first), _checked(horizons, second)
+    _, weights = _least_squares(x)
+    return jackknife(lambda mean_a, mean_b: weights @ (np.log(mean_a) - np.log(mean_b)), a, b)
+
+
+def local_slopes(horizons: ArrayLike, samples: ArrayLike) -> list[SlopeFit]:
+    """The slope between each horizon and the next."""
+    x, y = _checked(horizons, samples)
+    return [fit_slope(x[k : k + 2], y[:, k : k + 2], strict=False) for k in range(len(x) - 1)]
+
+
+def _least_squares(horizons: Floats) -> Floats:
+    """The regression is linear in log y: these two rows of weights give its intercept and its slope."""
+    from statsmodels.regression.linear_model import OLS
+
+    design = np.column_stack([np.ones_like(horizons), np.log(horizons)])
+    return OLS(np.eye(len(horizons)), design).fit().params
+
+
+def _checked(horizons: ArrayLike, samples: ArrayLike, log_power: float = 0) -> tuple[Floats, Floats]:
+    x, y = np.asarray(horizons, dtype=float), np.asarray(samples, dtype=float)
+    least = 1 if log_power else 0
+    if x.ndim != 1 or len(set(x)) < 2 or not (np.isfinite(x) & (x > least)).all():
+        raise ValueError(f"horizons must be two or more different numbers above {least}, not {horizons!r}")
+    if y.ndim != 2 or y.shape[1] != len(x) or len(y) == 0:
+        raise ValueError(f"samples must have shape (runs, {len(x)}), one column per horizon, not {y.shape}")
+    for run, k in np.argwhere(~np.isfinite(y))[:1]:
+        raise ValueError(f"samples must be finite; run {run} has {y[run, k]} at horizon {x[k]:g}")
+    return x, y / np.log(x) ** log_power

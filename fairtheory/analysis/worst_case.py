@@ -1,0 +1,113 @@
+"""Worst-case regret: the largest over a family of markets, sought afresh at each horizon."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fairtheory.analysis.slopes import SlopeFit, fit_slope
+from fairtheory.market import Floats, Market
+from fairtheory.policies.base import Policy, require_policy
+from fairtheory.policies.paper import DAUCB, RDAUCB, DAEtC
+from fairtheory.simulation.job import Job
+from fairtheory.simulation.run import simulate_many
+from fairtheory.streams import Seed, substream
+from fairtheory.validation import positive_number, whole_number
+
+HORIZONS = (4_000, 16_000, 64_000, 256_000, 1_024_000)
+GAPS = tuple(0.4 / 2**k for k in range(9))
+
+
+def gap_market(gap: float, size: int = 3) -> Market:
+    """As many agents as types. Every value is 1/2, except that agent i values type i at 1/2 + gap.
+
+    >>> gap_market(0.25, size=2).values.tolist()
+    [[0.75, 0.5], [0.5, 0.75]]
+    """
+    if positive_number("gap", gap) > 0.5:
+        raise ValueError(f"gap must be at most 0.5, not {gap!r}")
+    return Market(0.5 + gap * np.eye(whole_number("size", size, least=2)))
+
+
+@dataclass(frozen=True, eq=False)
+class WorstCase:
+    """One policy's pseudo-regret on the gap that hurt it most, at each of k horizons."""
+
+    horizons: np.ndarray
+    gaps: Floats  # (k,): the gap chosen at each horizon
+    samples: Floats  # (runs, k): on that gap, from runs that had no part in choosing it
+    scouted: pd.DataFrame  # gaps × horizons: the mean over the runs that chose it
+
+    def fit(self, log_power: float = 0) -> SlopeFit:
+        return fit_slope(self.horizons, self.samples, log_power=log_power, strict=False)
+
+
+def worst_case(
+    policy: Policy | Callable[[int], Policy],
+    horizons: Sequence[int] = HORIZONS,
+    runs: int = 20,
+    seed: Seed = 0,
+    *,
+    gaps: Sequence[float] = GAPS,
+    scouts: int = 4,
+    family: Callable[[float], Market] = gap_market,
+    **options: Any,
+) -> WorstCase:
+    """At each horizon, pick the worst gap on one set of runs; then measure it with `runs` new ones.
+
+    The pick is by successive halving: `scouts` runs on every gap, twice as many on the worse half, and so on.
+    Every horizon is its own run, as some policies know T. `policy` may be a function of the horizon.
+    `options` go to `simulate_many`.
+    """
+    times = [whole_number("each horizon", horizon) for horizon in horizons]
+    runs, scouts = whole_number("runs", runs), whole_number("scouts", scouts)
+    if len(times) == 0 or len(gaps) == 0:
+        raise ValueError("horizons and gaps must not be empty")
+    markets = [family(gap) for gap in gaps]
+    varies = callable(policy) and not isinstance(policy, type)
+    policies = [require_policy(policy(T) if varies else policy) for T in times]  # type: ignore[operator]
+
+    def regrets(cases: list[tuple[int, int]], count: int, *stage: int | str) -> Floats:
+        jobs = [
+            Job(markets[g], policies[k], times[k], count, substream(seed, *stage, times[k]), [times[k]])
+            for g, k in cases
+        ]
+        return np.array([result.pseudo_regret[:, -1] for result in simulate_many(jobs, **options)])
+
+    totals, tried = np.zeros((2, len(gaps), len(times)))
+    contenders = [list(range(len(gaps))) for _ in times]
+    while len(contenders[0]) > 1:
+        cases = [(g, k) for k, left in enumerate(contenders) for g in left]
+        for case, found in zip(cases, regrets(cases, scouts, "choose", scouts), strict=True):
+            totals[case] += found.sum()
+            tried[case] += scouts
+        contenders = [
+            [left[c] for c in np.argsort(-totals[left, k], kind="stable")[: len(left) // 2]]
+            for k, left in enumerate(contenders)
+        ]
+        scouts *= 2
+    worst = [left[0] for left in contenders]
+    samples = regrets([(g, k) for k, g in enumerate(worst)], runs, "measure").T
+    scouted = pd.DataFrame(totals, pd.Index(gaps, name="gap"), pd.Index(times, name="T")) / tried
+    return WorstCase(np.array(times), np.array(gaps)[worst], samples, scouted)
+
+
+def compare_slopes(
+    policy: Policy, horizons: Sequence[int] = HORIZONS, runs: int = 20, seed: Seed = 0, **options: Any
+) -> pd.DataFrame:
+    """A policy's worst-case slope and 95% interval, beside the paper's algorithms and the lower bound.
+
+    `regret` is the mean worst-case pseudo-regret at the last horizon. `options` go to `worst_case`.
+    """
+    rows, names = [], []
+    for k, each in enumerate([require_policy(policy), DAEtC(), RDAUCB(), DAUCB()]):
+        found = worst_case(each, horizons, runs, substream(seed, k), **options)
+        fit = found.fit()
+        rows.append([fit.slope, fit.low, fit.high, found.samples[:, -1].mean()])
+        names.append(each.name)
+    if names[0] in names[1:]:
+        names[0] += " (yours)"
+    index = pd.Index([*names, "Lower bound"], name="policy")
+    return pd.DataFrame([*rows, [0.5, np.nan, np.nan, np.nan]], index, ["slope", "low", "high", "regret"])
