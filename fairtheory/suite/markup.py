@@ -1,6 +1,5 @@
 """Markdown with formulas, and notebook outputs, as HTML."""
 
-import html
 import re
 from collections import Counter
 from collections.abc import Callable
@@ -8,12 +7,12 @@ from collections.abc import Callable
 import mistune
 import pygments
 from bs4 import BeautifulSoup
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 _CODE_OR_FORMULA = re.compile(
-    r"(?P<text>^ *```.*?^ *```|(?P<ticks>`+)[^`].*?(?P=ticks)|\\[\\$`])"
+    r"(?P<text>^ *```.*?^ *```|(?P<ticks>`+)[^`].*?(?P=ticks)|\\[\\$`]|\]\(\S+?\)|!\[.*?\])"
     r"|\$\$.+?\$\$|\\begin\{(?P<name>\w+\*?)\}.*?\\end\{(?P=name)\}|(?P<inline>\$(?:\\.|[^$\\\n]|\n(?!\n))+\$)",
     re.DOTALL | re.MULTILINE,
 )
@@ -31,7 +30,8 @@ def markdown(source: str) -> Markup:
     def set_aside(match: re.Match[str]) -> str:  # as Jupyter does, so that _, * and | survive in formulas
         if match["text"]:
             return match[0]
-        tex = html.escape(re.sub(r"\n *> ?", "\n", match[0]), quote=False)
+        quoted = match.string[: match.start()].rpartition("\n")[2].startswith(">")
+        tex = escape(match[0].replace("\n> ", "\n") if quoted else match[0])
         formulas.append(f'<span class="math{"" if match["inline"] else " display"}">{tex}</span>')
         return f"\0{len(formulas) - 1}\0"
 
@@ -39,9 +39,13 @@ def markdown(source: str) -> Markup:
     return Markup(re.sub(r"\0(\d+)\0", lambda match: formulas[int(match[1])], rendered))
 
 
-def inline(source: str) -> Markup:
-    """Render a heading's text, with no paragraph around it."""
-    return Markup(markdown(f"# {source}").strip().removeprefix("<h1>").removesuffix("</h1>"))
+def powers(text: str) -> Markup:
+    """Escape plain text and raise its exponents.
+
+    >>> print(powers("x < T^(2/3)"))
+    x &lt; T<sup>2/3</sup>
+    """
+    return Markup(re.sub(r"\^\(([^()<>]+)\)", r"<sup>\1</sup>", escape(text)))
 
 
 def python(source: str) -> Markup:
@@ -71,6 +75,8 @@ def finish(
         name = anchor(heading.get_text())
         heading["id"] = f"{name}-{seen[name]}" if seen[name] else name
         seen[name] += 1
+        for text in heading.find_all(string=True, recursive=False):
+            text.replace_with(BeautifulSoup(powers(str(text)), "html.parser"))
         if heading.name == "h2":
             sections.append((str(heading["id"]), Markup(heading.decode_contents())))
     for link in soup.select("a[href]"):

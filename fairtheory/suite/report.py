@@ -22,6 +22,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.globals.update(ledger=ledger, markup=markup)
+_TEMPLATES.filters["powers"] = markup.powers
 
 
 def publish(evidence: Evidence) -> None:
