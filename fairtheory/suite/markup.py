@@ -45,7 +45,7 @@ def powers(text: str) -> Markup:
     >>> print(powers("x < T^(2/3)"))
     x &lt; T<sup>2/3</sup>
     """
-    return Markup(re.sub(r"\^\(([^()<>]+)\)", r"<sup>\1</sup>", escape(text)))
+    return Markup(re.sub(r"\^\(([^()<>]+)\)", r"<sup>\1</sup>", str(escape(text))))
 
 
 def python(source: str) -> Markup:
