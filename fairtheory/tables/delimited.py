@@ -87,6 +87,8 @@ def _separator(source: Source, lines: list[str], decimal: str | None) -> str:
     best = max("\t;,|", key=score)
     if score(best)[0] == 0 and score(" ")[1] > len(sample) / 2 > score(best)[1]:
         return " "
+    if score(best)[0] == 0 and any(is_number(line.strip().strip('"')) for line in sample):  # one column
+        return next((sign for sign in ",;\t|" if sign not in "".join(sample)), ",")
     if best == "," and all(is_number(line.strip()) or not re.search(r"\d", line) for line in sample):
         if decimal == ",":  # one column with decimal commas
             return ";"

@@ -23,7 +23,7 @@ _TOTAL = re.compile(r"(grand |sub-?|row |column )?(totals?|sum|mean|average):?",
 
 def without_title(grid: Grid) -> Grid:
     """Drop the rows above the header or, where there is none, above the first number."""
-    head = grid.cells[:50]
+    head = grid.cells[:50, :200]
     filled, numeric = head != "", np.vectorize(is_number)(head)
     if not numeric.any():
         raise grid.source.error(f"found no numbers in rows {grid.rows[0]} to {grid.rows[len(head) - 1]}")
@@ -34,7 +34,7 @@ def without_title(grid: Grid) -> Grid:
     fit = (covered * could_be_header)[:body]
     top = int(fit.argmax() if fit.any() else numeric.any(axis=1).argmax())
     if top:
-        title = quoted(head[0][filled[0]][0])
+        title = quoted(next(cell for cell in grid.cells[0] if cell != ""))
         grid.source.assume(f"took the table to start at row {grid.rows[top]}, under a title ({title})")
         grid = grid.take(slice(top, None)).trimmed()
     return grid

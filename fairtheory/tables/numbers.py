@@ -45,7 +45,8 @@ def to_numbers(grid: Grid, decimal: str | None) -> Floats:
     """Every cell as a float, NaN where it is none, with one decimal mark and one currency throughout."""
     if decimal not in (None, *_OTHER):
         raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
-    texts = [" | ".join([cell for cell in row if isinstance(cell, str)]) for row in grid.cells.tolist()]
+    rows = map(np.ndarray.tolist, grid.cells)
+    texts = [" | ".join(row if grid.separator else [c for c in row if isinstance(c, str)]) for row in rows]
     decimal = decimal or _decimal_mark(grid, texts)
     values = np.empty(grid.cells.shape)
     currencies: set[str] = set()

@@ -50,7 +50,7 @@ def read_weights(
             source = Source(os.fspath(given), ("encoding", "decimal"))
             with source.speaking():
                 grid = layout.without_title(read_grid(source, None, encoding, None, decimal).trimmed())
-                given = _from_grid(grid, known, decimal)
+                given = _from_grid(_names_and_numbers(grid, known), known, decimal)
     if isinstance(given, Mapping):
         return {known.get(as_name(str(name)), name): weight for name, weight in given.items()}
     return given
@@ -64,6 +64,19 @@ def _inline(text: str) -> list[float] | dict[Hashable, float] | None:
     if not parts[0][1]:
         return weights
     return dict(zip(distinct_names("listed", (name.strip() for name, _, _ in parts)), weights, strict=True))
+
+
+def _names_and_numbers(grid: Grid, known: Mapping[str, Hashable]) -> Grid:
+    """Where a column lists every name, keep it and the one column of numbers, without a total."""
+    columns = grid.cells.T
+    named = [j for j, cells in enumerate(columns) if known.keys() <= set(map(as_name, cells))]
+    numeric = [j for j, cells in enumerate(columns) if j not in named[:1] and any(map(is_number, cells))]
+    if len(numeric) == 2 and columns[0, 0] == "" and numeric[0] == 0:
+        del numeric[0]  # pandas' row counter
+    if not named or len(numeric) != 1 or len(known) == 1 or all(map(is_number, known)):
+        return grid
+    grid = grid.take(columns=[named[0], *numeric])
+    return grid if as_name(grid.cells[-1, 0]) in known else layout.without_totals(grid, False, True)
 
 
 def _from_grid(grid: Grid, known: Mapping[str, Hashable], decimal: str | None) -> Any:

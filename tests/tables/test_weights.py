@@ -32,6 +32,9 @@ def market(tmp_path):
         "budget,3,1\n",
         "Zoë,1\nnorth,3",
         "Zoë,north\n1,3",
+        "1,Zoë\n3,north",
+        "worker,budget,remark\nZoë,1,new\nnorth,3,",
+        pd.DataFrame({"worker": ["Zoë", "north"], "budget": [1, 3]}).to_csv(),
         "\ufeffworker;budget\r\nZoë;0,25\r\n\r\nnorth;0,75",
         ",Zoë,north\nbudget,25%,75%",
         pd.Series({"Zoë": 1, "north": 3}).to_csv(),
@@ -55,6 +58,11 @@ def test_a_row_counter_is_matched_by_order_aloud(market):
     with pytest.warns(LayoutWarning) as caught:
         assert market(pd.Series([3.0, 1.0]).to_csv()).budgets == pytest.approx([0.75, 0.25])
     assert "by their order" in str(caught[-1].message)
+
+
+def test_a_total_is_left_out_aloud(market):
+    with pytest.warns(LayoutWarning, match="left out row 3"):
+        assert market("north,3\nZoë,1\nTotal,4").budgets == pytest.approx([0.75, 0.25])
 
 
 def test_one_column_with_decimal_commas(market):
