@@ -94,12 +94,10 @@ class Policy(ABC):
             np.array(task.budgets), lowest, highest, plan.exploration, FEEDS.index(self.feed), tie_bits
         )
 
-    def check_state(self, state: State, t: int) -> None:
+    def check_state(self, state: State) -> None:
         """Raise if the rule has fed dual averaging something that is not a number."""
         if not np.isfinite(state.dual[:, FED]).all():
-            raise ValueError(
-                f"the rule of {self.name!r} returned NaN or infinity within the first {t:,} rounds"
-            )
+            raise ValueError(f"the rule of {self.name!r} returned NaN; look for log, sqrt or 0/0 at an edge")
 
 
 def require_policy(policy: Any) -> Policy:

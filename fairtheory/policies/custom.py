@@ -41,10 +41,8 @@ class IndexPolicy(Policy):
     rule: Callable[..., float] = field(kw_only=True)
     _token: uuid.UUID = field(kw_only=True, repr=False)
 
-    def __init__(
-        self, rule: Callable[..., float], box: Box = DEFAULT_BOX, *, name: str = "", feed: str = "estimate"
-    ) -> None:
-        super().__init__(box, feed=feed)
+    def __init__(self, rule: Callable[..., float], box: Box = DEFAULT_BOX, *, name: str = "") -> None:
+        super().__init__(box)
         rule = getattr(rule, "py_func", rule)  # already decorated with Numba
         if not inspect.isfunction(rule):
             raise RuleError(f"the rule must be a plain function, not {rule!r}")
@@ -62,19 +60,17 @@ class IndexPolicy(Policy):
     def _rule_class(self) -> Any:
         with _compiling:
             if self._token not in _rules:
-                _rules[self._token] = _wrap(_compile(self.rule))
+                _rules[self._token] = _wrap(_compile(self.rule, self.name))
             return _rules[self._token]
 
 
-def _compile(rule: Callable[..., float]) -> Any:
+def _compile(rule: Callable[..., float], label: str) -> Any:
     """The rule in machine code, as a function of all the ARGUMENTS in order."""
     names = list(inspect.signature(rule).parameters)
     defaults = len(rule.__defaults__ or ())
     used = [name for name in names if name in ARGUMENTS]
     if unknown := [name for name in names[: len(names) - defaults] if name not in ARGUMENTS]:
-        raise RuleError(
-            f"the rule {rule.__name__!r} takes {unknown}; it may take only {', '.join(ARGUMENTS)}"
-        )
+        raise RuleError(f"the rule {label!r} takes {unknown}; it may take only {', '.join(ARGUMENTS)}")
     # Numba cannot pick arguments by name at run time, so the call is spelled out, from known names only.
     call = f"lambda {', '.join(ARGUMENTS)}: rule({', '.join(f'{name}={name}' for name in used)})"
     compiler = numba.njit(error_model="numpy", forceinline=True)
@@ -82,11 +78,11 @@ def _compile(rule: Callable[..., float]) -> Any:
     try:
         adapter.compile((numba.float64,) * len(ARGUMENTS))
     except Exception as error:
-        raise RuleError(f"the rule {rule.__name__!r} does not compile with Numba:\n{error}") from None
+        raise RuleError(f"the rule {label!r} does not compile with Numba:\n{error}") from None
     if not isinstance(
         returned := adapter.nopython_signatures[0].return_type, numba.types.Float | numba.types.Integer
     ):
-        raise RuleError(f"the rule {rule.__name__!r} must always return one real number, not {returned}")
+        raise RuleError(f"the rule {label!r} must always return one real number, not {returned}")
     return adapter
 
 

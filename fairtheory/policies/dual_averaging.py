@@ -77,14 +77,17 @@ def multiplier(setup: Setup, state: State, run: int, i: int) -> float:
 def auction(rule: Any, setup: Setup, state: State, run: int, j: int, shared: float) -> int:
     """argmax_i β_i · estimate_i. Bids equal to about twelve digits tie, and the lowest index wins.
 
-    Each bid is rounded and its last bits are replaced by the agent's index, so that one integer maximum
-    finds the winner. That compiles to vector instructions with no branch to mispredict.
+    Each bid's last bits are replaced by the agent's index, so that one integer maximum finds the winner:
+    vector instructions, with no branch to mispredict. Two bids that differ only by rounding could fall on
+    either side of a step in the bits that remain, so this is done twice, half a step apart.
     """
-    cell, mask, best = state.cells[run, j], setup.tie_bits, 0
+    cell, mask = state.cells[run, j], setup.tie_bits
+    best = staggered = mask  # agent 0, bidding nothing
     for i in range(len(setup.budgets)):
-        bid = multiplier(setup, state, run, i) * estimate(rule, cell, i, shared)
-        best = max(best, ((bit_pattern(bid) + mask // 2) | mask) - i)
-    return mask - (best & mask) if best > 0 else 0
+        bid = bit_pattern(multiplier(setup, state, run, i) * estimate(rule, cell, i, shared))
+        best = max(best, (bid | mask) - i)
+        staggered = max(staggered, ((bid + mask // 2) | mask) - i)
+    return mask - max(best & mask, staggered & mask)
 
 
 @kernel

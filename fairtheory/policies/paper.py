@@ -10,6 +10,7 @@ from fairtheory.policies.dual_averaging import COUNT, REWARD_SUM, VALUE, WIDTH, 
 from fairtheory.validation import positive_number, whole_number
 
 FOREVER = 2**62
+NEXT_VALUE = WIDTH  # RDA-UCB keeps here the value that a cell will have after the next restart
 
 
 class MeanRule(NamedTuple):
@@ -49,15 +50,16 @@ class RestartRule(NamedTuple):
     bonus: float
 
     def learn(self, state: State, run: int, i: int, j: int, t: int) -> None:
-        count = int(state.cells[run, j, COUNT, i])
-        if count & (count - 1) == 0 and count >= 2:
+        cell = state.cells[run, j]
+        count = cell[COUNT, i]
+        optimistic = cell[REWARD_SUM, i] / count + self.bonus / math.sqrt(count)
+        cell[NEXT_VALUE, i] = min(self.h, max(self.l, optimistic))
+        if int(count) & (int(count) - 1) == 0 and count >= 2:
             restart(state, run)
             for item_type in range(state.cells.shape[1]):
                 cell = state.cells[run, item_type]
                 for agent in range(cell.shape[1]):
-                    seen = cell[COUNT, agent]
-                    optimistic = cell[REWARD_SUM, agent] / seen + self.bonus / math.sqrt(seen)
-                    cell[VALUE, agent] = min(self.h, max(self.l, optimistic)) if seen > 0 else self.h
+                    cell[VALUE, agent] = cell[NEXT_VALUE, agent] if cell[COUNT, agent] > 0 else self.h
 
 
 @dataclass(frozen=True)

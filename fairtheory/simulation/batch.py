@@ -74,7 +74,7 @@ def play_batch(batch: Batch, report: Callable[[int], None]) -> Outcome:
             plan.rule, setup, world, state, done, stop, job.checkpoints, due, totals, trace, scratch
         )
         stride = max(1, int(stride * min(8, SLICE_SECONDS / (time.perf_counter() - began + 1e-9))))
-        job.policy.check_state(state, stop)
+        job.policy.check_state(state)
         report((stop - done) * runs)
         done = stop
     cells = state.cells[:, :, [COUNT, REWARD_SUM, VALUE]].transpose(0, 3, 1, 2)
