@@ -1,0 +1,23 @@
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import fairtheory
+
+PROGRAM = """
+import fairtheory as ft
+print(ft.simulate(ft.Market([[0.5]]), ft.DAUCB(), 2, 1, sigma=0, trace=True).trace.fed[0, 1])
+"""
+
+
+def test_an_edit_to_a_rule_is_not_hidden_by_the_compiled_cache(tmp_path):
+    package = shutil.copytree(Path(fairtheory.__file__).parent, tmp_path / "fairtheory")
+
+    def second_value():
+        return float(subprocess.check_output([sys.executable, "-c", PROGRAM], cwd=tmp_path))
+
+    assert second_value() == 1
+    rules = package / "policies" / "paper.py"
+    rules.write_text(rules.read_text("utf-8").replace(" + level * cell[WIDTH, i]", ""), "utf-8")
+    assert second_value() == 0.5
