@@ -4,6 +4,7 @@ A notebook's `parameters` cell declares `runs: Runs = 20  # independent runs per
 one of the kinds below, and the same rule checks a value from `fairtheory run -p` and from plain papermill.
 """
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -148,12 +149,15 @@ def check_namespace(namespace: dict[str, Any]) -> dict[str, object]:
     >>> check_namespace({"__annotations__": {"runs": Runs}, "runs": "1e2"})
     {'runs': 100}
     """
-    annotations = namespace.get("__annotations__", {})
+    cells = namespace.get("In", ())
+    # From Python 3.14 a cell leaves no __annotations__ behind, so they are read from its source.
+    annotations = namespace.get("__annotations__") or dict(
+        re.findall(r"(?m)^(\w+): (\S+) =", "\n".join(cells))
+    )
     kinds = {name: kind for name, annotation in annotations.items() if (kind := kind_of(annotation))}
-    for source in namespace.get("In", ()):
+    for source in cells:
         if source.startswith("# Parameters\n"):  # the cell that papermill injects
-            lines = [line.partition(" = ")[0] for line in source.splitlines()[1:] if " = " in line]
-            refuse_unknown([name for name in lines if name.isidentifier()], kinds)
+            refuse_unknown(re.findall(r"(?m)^(\w+) = ", source), kinds)
     checked = {name: kind.check(name, namespace[name]) for name, kind in kinds.items()}
     namespace.update(checked)
     return checked

@@ -3,6 +3,7 @@
 from collections import Counter
 
 import nbformat
+import papermill
 import pytest
 
 from fairtheory.suite import catalogue, ledger
@@ -61,6 +62,12 @@ def test_a_notebook_is_fit_to_commit(entry):
     assert refresh.blemishes(notebook) == []
     assert {"seed", "runs"} <= entry.parameters.keys()
     assert [name for name, parameter in entry.parameters.items() if not parameter.meaning] == []
+
+
+@each_notebook
+def test_plain_papermill_sees_every_parameter(entry):
+    """It skips a line with a second "=", even in the comment, and then warns that the name is unknown."""
+    assert list(papermill.inspect_notebook(entry.path)) == list(entry.parameters)
 
 
 @each_notebook

@@ -98,6 +98,11 @@ def test_a_namespace_is_converted_in_place():
     assert (namespace["horizons"], namespace["other"]) == ([1000, 2000, 3000], "1e3")
 
 
+def test_kinds_are_found_in_the_cells_where_python_keeps_no_annotations():
+    namespace = {"In": ["", "runs: Runs = 20  # per point", "# Parameters\nruns = '1e1'\n"], "runs": "1e1"}
+    assert check_namespace(namespace) == {"runs": 10}
+
+
 @pytest.mark.parametrize(
     ("arguments", "status", "expected"),
     [
