@@ -48,10 +48,15 @@ def solve(problem: cp.Problem) -> float:
     raise cp.SolverError(f"Clarabel ended with status {status!r}")
 
 
+def scaled_primal(market: Market) -> cp.Problem:
+    """The primal with utilities and weights near 1, which has the same solution and suits Clarabel."""
+    values = relative_worth(market) * market.m / market.budgets[:, None]
+    return market.n * primal(Market(values, budgets=market.budgets))
+
+
 def allocate(market: Market) -> Floats:
-    """The primal's solution, with each agent's values rescaled so that utilities are near 1."""
-    worth = relative_worth(market)
-    problem = primal(Market(worth * market.m / market.budgets[:, None], budgets=market.budgets))
+    """The primal's solution: each type that anyone wants is shared out among those who want it."""
+    problem = scaled_primal(market)
     solve(problem)
-    shares = np.maximum(problem.var_dict["allocation"].value, 1e-100)
-    return np.where(worth > 0, shares, 0.0)  # each wanted type is shared out, among those who want it
+    shares = np.maximum(np.asarray(problem.var_dict["allocation"].value), 1e-100)
+    return np.where(relative_worth(market) > 0, shares, 0.0)

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 from fairtheory.market import Floats, Market
 
 Nodes = NDArray[np.uint32]
-MAX_STEPS = 200
+PREDICT, CORRECT, CENTRE = range(3)
+MAX_STEPS = 500  # 10 to 30 are usual
 TARGET = 1e-14  # relative error at which the iteration stops
 DAMPING = 1e-14  # caps the conductances b/z, which would otherwise magnify rounding errors at the end
 NEGLIGIBLE = 1e-60  # a type worth less than this share of an agent's total is not bid on
@@ -40,6 +41,8 @@ def allocate(market: Market) -> Floats:
     z = q[kind] - np.log(worth)
     z += 1 - np.minimum.reduceat(z, np.searchsorted(agent, np.arange(n)))[agent]
     scratch, conductance = np.zeros((4, len(b))), np.zeros((max(wanted.shape), min(wanted.shape)))
+    # The path keeps b·z in proportion to these weights, so that small budgets and prices converge too.
+    scratch[0] = np.sqrt(np.minimum(budgets[agent], np.exp(q)[kind]))
     for _ in range(MAX_STEPS):  # in Python, so that Ctrl-C is heard between steps
         if not _advance(agent, kind, budgets, b, z, q, scratch, conductance) > TARGET:
             break
@@ -89,20 +92,21 @@ def _advance(
     # The larger side of the graph is eliminated first, leaving a system of size min(n, m).
     swap = 2 * n < nodes
     many, few = (slice(n, nodes), slice(0, n)) if swap else (slice(0, n), slice(n, nodes))
-    scale, slack, db, dz, mu = scratch[0], scratch[1], scratch[2], scratch[3], 0.0
+    weight, slack, db, dz, mu = scratch[0], scratch[1], scratch[2], scratch[3], 0.0
     for e in range(edges):
-        scale[e] = min(money[agent[e]], money[kind[e]])  # so that small budgets and prices are precise too
-        slack[e] = z[e] + DAMPING * b[e] / scale[e]
+        slack[e] = z[e] + DAMPING * b[e] / weight[e] ** 2
         i, j = agent[e], kind[e] - n
         conductance[j if swap else i, i if swap else j] = b[e] / slack[e]
-        mu += b[e] / scale[e] * z[e]
+        mu += b[e] * z[e] / weight[e]
     degree, factor = _factorise(conductance, ground[many], ground[few])
 
-    centre = length = trust = 0.0
-    for corrector in range(2):
+    # Predict, then correct. A correction that gains little can make near-ties cycle, so then only centre.
+    centre = length = 0.0
+    for stage in (PREDICT, CORRECT, CENTRE):
         move = residual.copy()
         for e in range(edges):
-            db[e] = (centre * scale[e] - trust * db[e] * dz[e] - b[e] * z[e]) / slack[e]
+            correction = db[e] * dz[e] if stage == CORRECT else 0.0
+            db[e] = (centre * weight[e] - correction - b[e] * z[e]) / slack[e]
             move[agent[e]] -= db[e]
             move[kind[e]] += db[e]
         _substitute(conductance, degree, factor, move[many], move[few])
@@ -110,15 +114,16 @@ def _advance(
         for e in range(edges):
             tension = move[kind[e]] - move[agent[e]]
             db[e] -= b[e] / slack[e] * tension
-            dz[e] = tension + DAMPING * db[e] / scale[e]
+            dz[e] = tension + DAMPING * db[e] / weight[e] ** 2
             shrink = max(shrink, max(-db[e] / b[e], -dz[e] / z[e]))
         length = min(1.0, (0.9 + 0.099 / max(1.0, shrink) ** 4) / shrink)  # bolder as steps get longer
-        if not corrector:
-            reached = 0.0
-            for e in range(edges):
-                reached += (b[e] + length * db[e]) * (z[e] + length * dz[e]) / scale[e]
-            centre = mu / edges * min(1.0, reached / mu) ** 3
-            trust = 1.0 if length > 0.3 else 0.0  # correcting a blocked step makes near-ties cycle
+        reached = 0.0
+        for e in range(edges):
+            reached += (b[e] + length * db[e]) * (z[e] + length * dz[e]) / weight[e]
+        if stage == PREDICT:
+            centre = mu / edges * min(0.7, reached / mu) ** 3
+        elif reached < 0.9 * mu:
+            break
     _add(b, length, db, edges)
     _add(z, length, dz, edges)
     _add(q, length, move, nodes)

@@ -20,8 +20,8 @@ HARDSHIPS = {
 }
 
 
-def hard_market(rng, hardships):
-    n, m = rng.integers(2, 25, size=2)
+def hard_market(rng, hardships, shape=None):
+    n, m = shape or rng.integers(2, 25, size=2)
     values, supply, budgets = rng.random((n, m)), np.ones(m), np.ones(n)
     for name in hardships:
         values, supply, budgets = HARDSHIPS[name](rng, values, supply, budgets)
@@ -48,6 +48,11 @@ def test_every_hard_family_alone_and_with_each_other(first):
 def test_near_ties_with_spread_budgets_do_not_make_the_steps_cycle():
     rng = np.random.default_rng(1)
     assert max(gap_of(hard_market(rng, ["near ties", "spread budgets"])) for _ in range(500)) < 1e-11
+
+
+def test_few_agents_with_spread_budgets_and_many_sparse_types():
+    rng = np.random.default_rng(2)
+    assert max(gap_of(hard_market(rng, ["sparse", "spread budgets"], (14, 600))) for _ in range(100)) < 1e-11
 
 
 @pytest.mark.parametrize("shape", [(50, 50), (400, 20), (20, 400)])
