@@ -2,6 +2,7 @@
 
 import inspect
 import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -22,8 +23,8 @@ def read_values(
     header: bool | None = None,
     index: bool | None = None,
     keep_totals: bool = False,
-    ignore_rows: Sequence[int] = (),
-    ignore_columns: Sequence[int] = (),
+    ignore_rows: Sequence[int] | str = (),
+    ignore_columns: Sequence[int] | str = (),
     sheet: str | None = None,
     encoding: str | None = None,
     separator: str | None = None,
@@ -102,7 +103,9 @@ def _frame(grid: Grid, header: bool, index: bool, keep_totals: bool, decimal: st
     return pd.DataFrame(values, index=agents, columns=types)
 
 
-def _positions(name: str, numbers: Sequence[int]) -> list[int]:
+def _positions(name: str, numbers: Sequence[int] | str) -> list[int]:
+    if isinstance(numbers, str) and re.fullmatch(r"\[?[\d, ]*\]?", numbers):  # as typed: 1,5
+        numbers = [int(number) for number in re.findall(r"\d+", numbers)]
     if np.ndim(numbers) != 1:
         raise ValueError(f"{name} must be a list of numbers such as [1, 5], not {numbers!r}")
     return [whole_number(name, number) for number in numbers]

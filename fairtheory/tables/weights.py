@@ -6,6 +6,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from fairtheory.market import Market
 from fairtheory.tables import layout
 from fairtheory.tables.grid import Grid, Source, as_name
@@ -15,10 +17,10 @@ from fairtheory.validation import distinct_names
 
 
 def read_market(
-    path: str | os.PathLike[str], budgets: Any = None, supply: Any = None, **options: Any
+    table: str | os.PathLike[str] | pd.DataFrame, budgets: Any = None, supply: Any = None, **options: Any
 ) -> Market:
-    """The market in a file. `options` are those of `read_values`; the weights go through `read_weights`."""
-    values = read_values(path, **options)
+    """The market in a file or DataFrame. `options` go to `read_values`, and the weights to `read_weights`."""
+    values = table if isinstance(table, pd.DataFrame) else read_values(table, **options)
     spelling = {name: options.get(name) for name in ("encoding", "decimal")}
     return Market(
         values,

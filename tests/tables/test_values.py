@@ -177,7 +177,7 @@ def test_layouts(read, content, agents, types, values, said):
         ("a:b\n1:2", {"separator": ":"}, [[1, 2]]),
         ("a\tb\n1\t2", {"separator": "tab"}, [[1, 2]]),
         ("w,a\nx,1\nSum,2", {"keep_totals": True}, [[1], [2]]),
-        ("w,a,z,b\n,kg,,kg\nx,1,ok,2", {"ignore_rows": [2], "ignore_columns": [3]}, [[1, 2]]),
+        ("w,a,z,b\n,kg,,kg\nx,1,ok,2", {"ignore_rows": [2], "ignore_columns": "3,9"}, [[1, 2]]),
         (workbook(one=ROWS, two=[[0.5, 2]]), {"sheet": "two"}, [[0.5, 2]]),
     ],
     ids=lambda value: "xlsx" if isinstance(value, bytes) else None,
@@ -246,6 +246,7 @@ def test_bad_files_are_refused_with_the_place(read, content, message):
     ("options", "message"),
     [
         ({"header": 0}, "header must be True or False"),
+        ({"ignore_rows": "2-4"}, "ignore_rows must be a list"),
         ({"ignore_rows": 2}, "ignore_rows must be a list"),
         ({"ignore_columns": [0]}, "at least 1"),
         ({"decimal": ";"}, "decimal must be"),
