@@ -86,4 +86,7 @@ def finish(
             link.unwrap()
     for table in soup.select("table"):
         table.wrap(soup.new_tag("div", attrs={"class": "scroll"}))
+    for cell in soup.find_all("td"):
+        if not re.search(r"[^\W\d_]{2}", cell.get_text()):  # no words, so never split it over lines
+            cell["class"] = "numbers"
     return Markup(soup.decode()), sections

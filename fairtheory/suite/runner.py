@@ -122,7 +122,7 @@ def run_all(
         if not (result.error and stopping.is_set()):
             with saving:
                 evidence.keep(result, execution.staged)
-            outcome = "failed" if result.error else ledger.tally(result.claims)
+            outcome = f"failed with {result.error}" if result.error else ledger.tally(result.claims)
             say(result.name, f"{outcome} ({result.record['seconds']:.0f} s)")
         return result
 
