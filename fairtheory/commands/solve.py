@@ -56,9 +56,7 @@ def solve(args: argparse.Namespace) -> int:
     result = equilibrium(market)
     if args.csv is not None:
         write_csv(result.allocation_frame(), args.csv)
-    output = _as_json(result, assumptions) if args.json else _as_text(result, args.all)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(output.encode(encoding, "backslashreplace").decode(encoding))
+    print(_as_json(result, assumptions) if args.json else _as_text(result, args.all))
     return 0
 
 

@@ -1,7 +1,5 @@
 import argparse
-import io
 import json
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -76,14 +74,6 @@ def test_names_stay_text(solve):
     assert "\x1b" not in out and r"\x1b[2Jx" in out
     shares = pd.read_csv("shares.csv", index_col=0)
     assert shares.loc["'=1+1", "'@tea"] == pytest.approx(0.5)
-
-
-def test_an_ascii_terminal_gets_escapes(solve, monkeypatch):
-    monkeypatch.setattr(
-        sys, "stdout", terminal := io.TextIOWrapper(io.BytesIO(), "ascii", write_through=True)
-    )
-    solve("worker,tea\nZoë,1")
-    assert rb"Zo\xeb" in terminal.buffer.getvalue()
 
 
 @pytest.mark.parametrize("target", ["./values.csv", "budgets.csv", "."])
