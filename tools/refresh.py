@@ -91,7 +91,9 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
 
 
-def _claims_table(claims: Iterable[ledger.Claim], root: str, columns: Sequence[str]) -> str:
+def _claims_table(claims: Iterable[ledger.Claim], root: str) -> str:
+    columns = ("statement", "predicted", "measured")
+
     def row(claim: ledger.Claim) -> list[str]:
         link = f"{root}notebooks/{claim['notebook']}.ipynb#{quote(ledger.anchor(claim['section']), safe='')}"
         verdict = "**refuted**" if claim["verdict"] == "refuted" else claim["verdict"]
@@ -126,8 +128,8 @@ def generated_docs() -> dict[Path, str]:
     """What each generated page should hold, given the committed notebooks."""
     entries = catalogue.select()
     claims = ledger.in_paper_order(claim for entry in entries for claim in entry.claims)
-    table = _claims_table(claims, "../", ["statement", "predicted", "measured"])
-    headlines = _claims_table(ledger.headlines(claims), "", ["statement", "measured"])
+    table = _claims_table(claims, "../")
+    headlines = _claims_table(ledger.headlines(claims), "")
     readme, running = catalogue.ROOT / "README.md", catalogue.ROOT / "docs/running.md"
     return {
         catalogue.ROOT

@@ -57,11 +57,13 @@ def claims_in(notebook: Mapping[str, Any], name: str) -> list[Claim]:
 
 
 def in_paper_order(claims: Iterable[Claim]) -> list[Claim]:
-    """Theorems by number, then lemmas by number, then the rest as they came."""
+    """Theorems, then lemmas, by number and each before its parts; then the rest as they came."""
 
-    def place(claim: Claim) -> tuple[int, int]:
-        numbered = re.match(r"(theorem|lemma)-(\d+)", claim["id"])
-        return (numbered[1] == "lemma", int(numbered[2])) if numbered else (2, 0)
+    def place(claim: Claim) -> tuple[int, ...]:
+        if not (numbered := re.fullmatch(r"(theorem|lemma)-(\d+)(.*)", claim["id"])):
+            return (2,)
+        part = {"": 0, "/as-printed": 1, "/repaired": 2}.get(numbered[3], 3)
+        return numbered[1] == "lemma", int(numbered[2]), part
 
     return sorted(claims, key=place)
 

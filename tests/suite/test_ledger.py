@@ -18,17 +18,10 @@ def test_a_claim_belongs_to_the_nearest_heading_above():
 
 
 def test_paper_order():
-    ids = ["z", "lemma-10", "lemma-2/as-printed", "a", "theorem-3", "lemma-2/repaired", "theorem-1"]
-    ordered = [claim["id"] for claim in ledger.in_paper_order({"id": id} for id in ids)]
-    assert ordered == [
-        "theorem-1",
-        "theorem-3",
-        "lemma-2/as-printed",
-        "lemma-2/repaired",
-        "lemma-10",
-        "z",
-        "a",
-    ]
+    given = "z lemma-10 lemma-2/step lemma-2/repaired a theorem-3 lemma-2/as-printed theorem-1"
+    wanted = "theorem-1 theorem-3 lemma-2/as-printed lemma-2/repaired lemma-2/step lemma-10 z a"
+    ordered = ledger.in_paper_order({"id": id} for id in given.split())
+    assert [claim["id"] for claim in ordered] == wanted.split()
 
 
 def test_only_supported_against_refuted_is_a_flip():

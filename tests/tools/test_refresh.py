@@ -40,7 +40,7 @@ def test_a_refresh_is_repeatable_and_spares_a_notebook_that_would_be_spoiled(mon
     assert noisy.read_bytes() == before
     assert Path("docs/slopes.png").read_text() == "picture"
     link = "[theorem-2](notebooks/03-slopes.ipynb#The-rate)"
-    row = f"| {link} | Regret grows slowly. | 0.66 [0.65, 0.67] | supported |"
+    row = f"| {link} | Regret grows slowly. | at most 2/3 | 0.66 [0.65, 0.67] | supported |"
     assert Path("README.md").read_text().endswith(f"{row}\n\n<!-- /headline-claims -->\nEnd\n")
     assert "| `runs` | `20` | independent runs per point |" in Path("docs/running.md").read_text()
 
