@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import asyncio
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 from fairtheory.simulation.batch import Batch, Outcome, play_batch
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 CONNECT_SECONDS = 4
 IDLE_SECONDS = 30  # how long a cluster may have no worker, as when one is being restarted
-POLL_SECONDS = 0.2
+POLL_SECONDS = 0.02
 
 
 def connect(address: str) -> Client:
@@ -24,11 +25,24 @@ def connect(address: str) -> Client:
     except ImportError:
         raise ImportError("a scheduler needs Dask: install fairtheory with its extra, `.[dask]`") from None
     try:
+        with ThreadPoolExecutor(1) as thread:  # a notebook's own thread already runs an event loop
+            thread.submit(asyncio.run, _greet(address)).result()
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, AssertionError) as error:
+    except Exception as error:  # another kind of server can answer anything at all
         raise ConnectionError(
-            f"cannot reach a Dask scheduler at {address!r} ({error}); start one with `dask scheduler`"
+            f"cannot reach a Dask scheduler at {address!r} ({str(error) or 'no answer'}); "
+            "start one with `dask scheduler`"
         ) from None
+
+
+async def _greet(address: str) -> None:
+    """A client's own time-out leaves out the handshake, so it would wait for ever on a silent server."""
+    from distributed import Security, rpc
+
+    secured = Security().get_connection_args("client")
+    async with asyncio.timeout(CONNECT_SECONDS), rpc(address, connection_args=secured) as server:
+        if (kind := (await server.identity())["type"]) != "Scheduler":
+            raise ValueError(f"a {kind} answered")
 
 
 def check_scheduler(address: str) -> None:
@@ -49,7 +63,7 @@ def play_on_cluster(
     outcomes: dict[int, Outcome] = {}
     last_staffed = time.monotonic()
     try:
-        while len(outcomes) < len(batches):
+        while len(outcomes) < len(batches) and time.monotonic() - last_staffed < IDLE_SECONDS:
             ready = [k for k, future in enumerate(futures) if k not in outcomes and future.done()]
             for k in ready:
                 try:
@@ -58,20 +72,20 @@ def play_on_cluster(
                 except TimeoutError:
                     continue
                 advance(batches[k].rounds)
-            if client.status != "running":
-                raise CancelledError
             if cluster_threads(client):
                 last_staffed = time.monotonic()
-            elif time.monotonic() - last_staffed > IDLE_SECONDS:
-                raise ConnectionError(
-                    f"the Dask scheduler has had no worker for {IDLE_SECONDS} s; start one with `dask worker`"
-                )
-            time.sleep(0 if ready else POLL_SECONDS / 10)
-    except CancelledError:
-        raise ConnectionError("the connection to the Dask scheduler was lost") from None
+            time.sleep(0 if ready else POLL_SECONDS)
+    except Exception as error:
+        if isinstance(error, CancelledError | OSError) or client.status != "running":
+            raise ConnectionError(f"the connection to the Dask scheduler was lost ({error!r})") from None
+        raise
     finally:
         for future in futures:
             future.release()
+    if len(outcomes) < len(batches):
+        raise ConnectionError(
+            f"the Dask scheduler had no worker for {IDLE_SECONDS} s; start one with `dask worker`"
+        )
     return [outcomes[k] for k in range(len(batches))]
 
 

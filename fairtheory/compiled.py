@@ -17,7 +17,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Kernels allocate nothing, so reference counting (`_nrt`) is switched off. There is no fastmath: it would
 # make results depend on the processor.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
-INLINED: dict[str, Any] = {**OPTIONS, "forceinline": True}
+INLINED: Any = {**OPTIONS, "forceinline": True}
 
 _PACKAGE = Path(__file__).parent
 _KERNEL_SOURCES = ("compiled.py", "streams.py", "policies/*.py", "simulation/round_loop.py")
@@ -39,14 +39,15 @@ def rule_method(default: F) -> F:
     return default
 
 
-@intrinsic
-def bit_pattern(context: Any, number: Any) -> Any:
-    """A float's 64 bits as an integer. Non-negative floats and their patterns sort alike."""
-
+def _bit_pattern(context: Any, number: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.bitcast(arguments[0], ir.IntType(64))
 
     return numba.int64(numba.float64), generate
+
+
+# A float's 64 bits as an integer. Non-negative floats and their patterns sort alike.
+bit_pattern: Any = intrinsic(_bit_pattern)
 
 
 def specialised(function: F, rule: tuple[Any, ...]) -> F:
