@@ -101,4 +101,4 @@ def test_links_between_the_projects_files():
                 target.exists() and unquote(link.fragment) in anchors.get(target, {""})
             ):
                 broken.append(f"{path.name}: {link.geturl()}")
-    assert broken == []
+    assert not broken, "\n".join(broken)
