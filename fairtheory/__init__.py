@@ -5,6 +5,7 @@ from fairtheory.analysis.slopes import SlopeFit, fit_slope, local_slopes, slope_
 from fairtheory.analysis.worst_case import WorstCase, compare_slopes, gap_market, worst_case
 from fairtheory.market import Market, nash_welfare
 from fairtheory.policies.base import Policy
+from fairtheory.policies.beyond import DAPooled, DAWilson, recommended
 from fairtheory.policies.box import DEFAULT_BOX, PAPER_BOX, Box
 from fairtheory.policies.custom import IndexPolicy, RuleError
 from fairtheory.policies.paper import DA, DAUCB, RDAUCB, UCB, DAEtC, DAGreedy, Random
@@ -17,8 +18,8 @@ from fairtheory.tables import read_values
 
 __all__ = [
     "DA", "DAUCB", "DEFAULT_BOX", "PAPER_BOX", "RDAUCB", "UCB", "Box", "BoxWarning", "DAEtC", "DAGreedy",
-    "Equilibrium", "Estimate", "IndexPolicy", "Job", "Market", "Policy", "Random", "Result", "RuleError",
-    "SlopeFit", "SolverError", "TooLarge", "WorstCase", "compare_slopes", "equilibrium", "fit_slope",
-    "gap_market", "local_slopes", "nash_welfare", "read_values", "simulate", "simulate_many",
-    "slope_difference", "worst_case",
+    "DAPooled", "DAWilson", "Equilibrium", "Estimate", "IndexPolicy", "Job", "Market", "Policy", "Random",
+    "Result", "RuleError", "SlopeFit", "SolverError", "TooLarge", "WorstCase", "compare_slopes",
+    "equilibrium", "fit_slope", "gap_market", "local_slopes", "nash_welfare", "read_values", "recommended",
+    "simulate", "simulate_many", "slope_difference", "worst_case",
 ]  # fmt: skip

@@ -1,0 +1,134 @@
+"""Two algorithms that are ours, not the paper's. Experiments support them; nothing about them is proved.
+
+Both are DA-UCB with another index: an upper Wilson limit, at a level that falls as a cell is used.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+from fairtheory.compiled import kernel
+from fairtheory.market import Floats
+from fairtheory.policies.base import Plan, Policy, Task
+from fairtheory.policies.box import DEFAULT_BOX, Box
+from fairtheory.policies.dual_averaging import COUNT, REWARD_SUM, VALUE, State
+from fairtheory.policies.pooling import PRIOR_MEAN, PRIOR_WEIGHT, flat_prior, refit_prior
+from fairtheory.validation import positive_number
+
+REACH, EARLIER_SUM = PRIOR_MEAN + 1, PRIOR_MEAN + 2  # cell fields: H, and S before the latest reward
+DUE, OVERSHOOT = range(2)  # in a run's memory: the t of the next review, and Σ max(0, r(r − 1))
+GROWTH = 1.2  # of t between reviews, so T rewards need O(log T) of them
+GUARD = 0.1  # without it the variance vanishes at q = 1, and one early failure can bury a value near 1
+
+
+@kernel
+def wilson_limit(mean: float, width: float, extra: float) -> float:
+    """The largest q ≤ 1 with (q − mean)² ≤ width · (q(1 − q) + extra), for a mean in [0, 1].
+
+    With `width` = z² / N and no extra variance, this is the upper end of Wilson's score interval.
+
+    >>> wilson_limit(0.0, 1.0, 0.0), wilson_limit(0.25, 0.0, 0.0)
+    (0.5, 0.25)
+    """
+    root = math.sqrt(width * (mean * (1 - mean) + width / 4 + (1 + width) * extra))
+    return min(1.0, (mean + width / 2 + root) / (1 + width))
+
+
+class WilsonRule(NamedTuple):
+    """A reward renews its own cell's index. Now and then a review renews the prior, H and every index."""
+
+    curiosity: float
+    pooled: bool
+    budgets: Floats
+
+    def learn(self, state: State, run: int, i: int, j: int, t: int) -> None:
+        cell, memory = state.cells[run, j], state.memory[run]
+        reward = cell[REWARD_SUM, i] - cell[EARLIER_SUM, i]
+        cell[EARLIER_SUM, i] = cell[REWARD_SUM, i]
+        memory[OVERSHOOT] += max(0.0, reward * (reward - 1))
+        if t < memory[DUE]:
+            _renew(self, cell, i, memory[OVERSHOOT] / t)
+        else:
+            _review(self, state.cells[run], memory, t)
+
+
+@kernel
+def _renew(rule: WilsonRule, cell: Floats, i: int, noise: float) -> None:
+    count, weight = cell[COUNT, i], cell[PRIOR_WEIGHT, i]
+    share = 1 / (count + weight)
+    mean = min(1.0, max(0.0, share * (cell[REWARD_SUM, i] + weight * cell[PRIOR_MEAN, i])))
+    level = math.log(1 + rule.curiosity * cell[REACH, i] / (count + 1))
+    cell[VALUE, i] = wilson_limit(mean, share * level, GUARD * share * mean + noise)
+
+
+@kernel
+def _review(rule: WilsonRule, cells: Floats, memory: Floats, t: int) -> None:
+    m, _, n = cells.shape
+    if memory[DUE] == 0:
+        flat_prior(cells)
+    if rule.pooled:
+        refit_prior(cells)
+    for j in range(m):
+        cell, of_type = cells[j], 0.0
+        for i in range(n):
+            of_type += cell[COUNT, i]
+        for i in range(n):
+            cell[REACH, i] = 1 / (1 / (1 + of_type) + 1 / (1 + rule.budgets[i] * t))
+            _renew(rule, cell, i, memory[OVERSHOOT] / t)
+    memory[DUE] = GROWTH * t + n + m
+
+
+@dataclass(frozen=True)
+class DAWilson(Policy):
+    """Ours, and unproved: dual averaging on a variance-aware index. It needs no horizon.
+
+    A cell with N rewards that sum to S, and a prior worth κ = 1 reward of μ = 1/2, bids the largest q with
+
+        (N + κ)(q − p)² ≤ z²·(q(1 − q) + e),  p = (S + κμ) / (N + κ),  z² = log(1 + curiosity · H / (N + 1)).
+
+    H is about how many items the cell could have had: 1/H = 1/(1 + t_j) + 1/(1 + B_i·t), after t rewards of
+    which t_j were of its type. So rare types and small budgets explore less. The extra variance e is
+    p / (10(N + κ)), plus the mean of max(0, r(r − 1)) over all rewards, which only Gaussian noise raises.
+
+    >>> from fairtheory import Market, simulate
+    >>> counts = simulate(Market([[1, 0], [0, 1]]), DAWilson(), horizon=1000, runs=1).counts[0]
+    >>> bool(counts.trace() > 980)  # each agent gets nearly all of the one type it values
+    True
+    """
+
+    name = "DA-Wilson"
+    pooled: ClassVar[bool] = False
+    curiosity: float = 0.25
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "curiosity", positive_number("curiosity", self.curiosity, or_zero=True))
+
+    @property
+    def largest_value(self) -> float:
+        return 1.0
+
+    def plan(self, task: Task) -> Plan:
+        rule = WilsonRule(self.curiosity, self.pooled, task.budgets.copy())
+        return Plan(rule, extra_fields=3, memory=2)
+
+
+@dataclass(frozen=True)
+class DAPooled(DAWilson):
+    """Ours, and unproved: `DAWilson`, with μ_ij and κ_i fitted to all agents and types together.
+
+    μ_ij is an agent's effect times a type's, and κ_i says how well that has described agent i: see `pooling`.
+    """
+
+    name = "DA-Pooled"
+    pooled = True
+    curiosity: float = 0.5
+
+
+def recommended(box: Box = DEFAULT_BOX) -> Policy:
+    """The policy with the least regret in our experiments. Unlike RDA-UCB, it has no proved bound.
+
+    >>> recommended().name
+    'DA-Pooled'
+    """
+    return DAPooled(box)
