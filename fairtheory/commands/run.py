@@ -50,8 +50,9 @@ def run_notebooks(args: argparse.Namespace) -> int:
         results = runner.run_all(entries, settings, evidence, args.scheduler)
     finally:
         signal.signal(signal.SIGTERM, previous)
-        report.publish(evidence)
-        print(f"Open {for_terminal(Path(args.out) / 'index.html')}")
+        if (evidence.folder / "claims.json").exists():
+            report.publish(evidence)
+            print(f"Open {for_terminal(Path(args.out) / 'index.html')}")
 
     claims = [claim for result in results if not result.error for claim in result.claims]
     failures = [f"FAILED {result.name}: {result.error}" for result in results if result.error]

@@ -7,7 +7,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed, wait
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -22,6 +22,7 @@ from papermill.engines import NotebookExecutionManager
 from papermill.parameterize import parameterize_notebook
 from tqdm import tqdm
 
+from fairtheory.simulation.threads import usable_cores
 from fairtheory.suite import ledger
 from fairtheory.suite.catalogue import Entry
 from fairtheory.suite.evidence import Evidence, Result
@@ -116,9 +117,14 @@ def run_all(
         tqdm.write(for_terminal(f"{name}: {news}"))
         print(end="", flush=True)
 
+    def next_cell() -> None:
+        if stopping.is_set():  # catches a notebook that was still being queued when Ctrl-C came
+            raise RuntimeError("stopped")
+        bar.update()
+
     def run_one(execution: Execution) -> Result:
         say(execution.entry.name, "started")
-        result = execution.run(bar.update)
+        result = execution.run(next_cell)
         if not (result.error and stopping.is_set()):
             with saving:
                 evidence.keep(result, execution.staged)
@@ -133,10 +139,11 @@ def run_all(
         cells = sum(len(execution.notebook.cells) for execution in executions)
         with (
             tqdm(total=cells, unit="cell", leave=False, disable=None, smoothing=0) as bar,
-            ThreadPoolExecutor(min(2, os.cpu_count() or 1)) as pool,
+            ThreadPoolExecutor(min(2, usable_cores())) as pool,
         ):
-            futures = [pool.submit(run_one, execution) for execution in executions]
+            futures: list[Future[Result]] = []
             try:
+                futures.extend(pool.submit(run_one, execution) for execution in executions)
                 return sorted((future.result() for future in as_completed(futures)), key=lambda r: r.name)
             finally:
                 stopping.set()
