@@ -3,6 +3,8 @@
 from fairtheory.analysis.intervals import Estimate
 from fairtheory.analysis.slopes import SlopeFit, fit_slope, local_slopes, slope_difference
 from fairtheory.analysis.worst_case import WorstCase, compare_slopes, gap_market, worst_case
+from fairtheory.live.allocator import Allocator
+from fairtheory.live.storage import AllocatorFileError
 from fairtheory.market import Market, nash_welfare
 from fairtheory.policies.base import Policy
 from fairtheory.policies.beyond import DAPooled, DAWilson, recommended
@@ -17,9 +19,9 @@ from fairtheory.solver import Equilibrium, SolverError, equilibrium
 from fairtheory.tables import read_values
 
 __all__ = [
-    "DA", "DAUCB", "DEFAULT_BOX", "PAPER_BOX", "RDAUCB", "UCB", "Box", "BoxWarning", "DAEtC", "DAGreedy",
-    "DAPooled", "DAWilson", "Equilibrium", "Estimate", "IndexPolicy", "Job", "Market", "Policy", "Random",
-    "Result", "RuleError", "SlopeFit", "SolverError", "TooLarge", "WorstCase", "compare_slopes",
-    "equilibrium", "fit_slope", "gap_market", "local_slopes", "nash_welfare", "read_values", "recommended",
-    "simulate", "simulate_many", "slope_difference", "worst_case",
+    "DA", "DAUCB", "DEFAULT_BOX", "PAPER_BOX", "RDAUCB", "UCB", "Allocator", "AllocatorFileError", "Box",
+    "BoxWarning", "DAEtC", "DAGreedy", "DAPooled", "DAWilson", "Equilibrium", "Estimate", "IndexPolicy",
+    "Job", "Market", "Policy", "Random", "Result", "RuleError", "SlopeFit", "SolverError", "TooLarge",
+    "WorstCase", "compare_slopes", "equilibrium", "fit_slope", "gap_market", "local_slopes", "nash_welfare",
+    "read_values", "recommended", "simulate", "simulate_many", "slope_difference", "worst_case",
 ]  # fmt: skip

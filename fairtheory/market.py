@@ -80,6 +80,8 @@ def shares(what: str, weights: Weights, names: Sequence[Hashable], *, allow_zero
         raise ValueError(f"{what} must be finite and {kind}; {names[k]!r} has {array[k]}")
     if not array.any():
         raise ValueError(f"{what} must not be all zero")
+    if array.max() <= 1 and abs(array.sum() - 1) < 1e-14:
+        return array  # scaling shares again could move their last bit
     array /= array.max()  # so that the sum cannot overflow
     return array / array.sum()
 

@@ -13,6 +13,12 @@ def test_weights_are_matched_by_name_and_scaled():
     np.testing.assert_allclose([market.supply, market.budgets], [[0.75, 0.25], [0.2, 0.8]])
 
 
+def test_shares_are_not_scaled_a_second_time():
+    for weights in np.random.default_rng(0).random((50, 7)):
+        budgets = ft.Market(np.ones((7, 1)), budgets=weights).budgets
+        np.testing.assert_array_equal(ft.Market(np.ones((7, 1)), budgets=budgets).budgets, budgets)
+
+
 def test_a_market_does_not_change_with_the_callers_array():
     values = np.ones((2, 2))
     market = ft.Market(values)

@@ -1,0 +1,1 @@
+"""The live allocator, and the file that it is saved in."""

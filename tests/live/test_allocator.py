@@ -1,0 +1,167 @@
+import json
+import math
+import pickle
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fairtheory as ft
+from fairtheory.live import storage
+
+AGENTS, TYPES, BUDGETS = ["north", "south", "=été"], ["water", 7], [1, 2, 4]
+MARKET = ft.Market([[0.9, 0.2], [0.5, 0.6], [0.3, 0.8]], [3, 1], BUDGETS)
+POLICIES = [kind() for name, kind in storage.SHIPPED.items() if name != "DA"]
+POLICIES += [ft.DAEtC(exploration=50, feed="reward"), ft.DAUCB(ft.Box(0.2, 1, 0.5), feed="mean")]
+SAVED = Path(__file__).parent / "format-1"
+
+
+def allocator(policy, **options):
+    return ft.Allocator(policy, AGENTS, TYPES, seed=3, budgets=BUDGETS, horizon=600, **options)
+
+
+def work(live, rounds, seed=0):
+    """Allocate items whose feedback comes late and shuffled. Return the decisions."""
+    rng, waiting, decisions = np.random.default_rng(seed), [], []
+    for _ in range(rounds):
+        item = TYPES[int(rng.random() < 0.4)]
+        decisions.append(live.allocate(item))
+        waiting.append((decisions[-1], item))
+        if len(waiting) > 5:
+            agent, item = waiting.pop(int(rng.random() * len(waiting)))
+            live.observe(agent, item, rng.random() < MARKET.values[AGENTS.index(agent), TYPES.index(item)])
+    return decisions
+
+
+def snapshot(live, path):
+    live.save(path)
+    return path.read_bytes()
+
+
+@pytest.mark.parametrize("policy", POLICIES, ids=repr)
+@pytest.mark.parametrize("sigma", [None, 0.5])
+def test_decides_as_simulate_does(policy, sigma):
+    trace = ft.simulate(MARKET, policy, 600, 1, seed=3, sigma=sigma, trace=True).trace
+    live = allocator(policy, reward_range=(-10, 10))
+    for j, i, reward in zip(trace.types[0], trace.winners[0], trace.rewards[0], strict=True):
+        assert live.allocate(TYPES[j]) == AGENTS[i]
+        live.observe(AGENTS[i], TYPES[j], reward)
+
+
+@pytest.mark.parametrize("policy", POLICIES, ids=repr)
+def test_a_loaded_allocator_continues_exactly(policy, tmp_path):
+    live = allocator(policy)
+    work(live, 100)
+    live.save(tmp_path / "a")
+    loaded = ft.Allocator.load(tmp_path / "a")
+    assert (loaded.policy, loaded.allocated, loaded.observed) == (policy, 100, 95)
+    assert work(loaded, 400, seed=1) == work(live, 400, seed=1)
+    assert snapshot(loaded, tmp_path / "b") == snapshot(live, tmp_path / "a")
+
+
+@pytest.mark.parametrize("name", [name for name in storage.SHIPPED if name != "DA"])
+def test_files_of_format_1_still_load_and_continue(name):
+    expected = json.loads((SAVED / "next-decisions.json").read_text())[name]
+    decisions = work(ft.Allocator.load(SAVED / f"{name}.json"), len(expected), seed=1)
+    assert "".join(str(AGENTS.index(agent)) for agent in decisions) == expected
+
+
+@pytest.mark.parametrize("policy", [ft.DAEtC(), ft.DAUCB(), ft.recommended()], ids=repr)
+def test_it_learns_from_late_feedback(policy):
+    live = ft.Allocator(policy, 2, 2, horizon=4000)
+    for arrivals in np.random.default_rng(0).integers(2, size=(8, 500)):
+        given = [(live.allocate(item), item) for item in arrivals]
+        for agent, item in reversed(given):
+            live.observe(agent, item, float(agent == item))
+    assert np.mean([agent == item for agent, item in given]) > 0.95
+    assert live.to_frame().mean_reward.tolist() == [1, 0, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda live: live.allocate("tents"), "unknown type 'tents'; the types are 'water', 7"),
+        (lambda live: live.allocate([7]), "unknown type"),
+        (lambda live: live.observe("west", 7, 1), "unknown agent 'west'"),
+        (lambda live: live.observe("north", 7, 1.5), "from 0 to 1, not 1.5"),
+        (lambda live: live.observe("north", 7, -0.1), "from 0 to 1"),
+        (lambda live: live.observe("north", 7, math.nan), "not nan"),
+        (lambda live: live.observe("north", 7, "1"), "must be a number"),
+        (lambda live: live.observe("north", "water", 1), "awaiting feedback"),
+        (lambda live: live.observe("south", 7, 1), "awaiting feedback"),
+    ],
+)
+def test_a_refused_call_changes_nothing(call, message, tmp_path):
+    live = ft.Allocator(ft.DAUCB(), AGENTS, TYPES)
+    assert [live.allocate(7), live.allocate(7)] == ["north", "south"]
+    live.observe("south", 7, 1)
+    before = snapshot(live, tmp_path / "a")
+    with pytest.raises(ValueError, match=message):
+        call(live)
+    assert snapshot(live, tmp_path / "a") == before
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((ft.DA(), 2, 2), "needs the true values"),
+        ((ft.DAEtC(), 2, 2), "horizon="),
+        ((ft.RDAUCB(), 2, 2), "horizon="),
+        ((ft.DAUCB(), 0, 2), "number of agents"),
+        ((ft.DAUCB(), "ab", 2), "list of names"),
+        ((ft.DAUCB(), [], 2), "one or more names"),
+        ((ft.DAUCB(), 2, [(1, 2)]), "text or a whole number"),
+        ((ft.DAUCB(), ["a", "a"], 2), "repeated: 'a'"),
+        ((ft.DAUCB(), 10**6, 10**6), "the limit is"),
+    ],
+)
+def test_a_bad_allocator_is_refused(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        ft.Allocator(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda raw: raw[: len(raw) // 2], "damaged"),
+        (lambda raw: b"", "damaged"),
+        (lambda raw: raw.replace(b"AAAA", b"AAAB", 1), "damaged"),
+        (lambda raw: raw.replace(b"north", b"North"), "damaged"),
+        (lambda raw: raw.replace(b'"format": 1', b'"format": 2'), "format 2, which is newer"),
+        (lambda raw: b"[1]", "not a saved allocator"),
+        (lambda raw: pickle.dumps({}), "not a saved allocator"),
+    ],
+)
+def test_a_damaged_or_newer_file_is_refused(damage, message, tmp_path):
+    path = tmp_path / "a"
+    path.write_bytes(damage(snapshot(allocator(ft.DAUCB()), path)))
+    with pytest.raises(ft.AllocatorFileError, match=message):
+        ft.Allocator.load(path)
+
+
+def test_a_failed_save_keeps_the_last_one(tmp_path, monkeypatch):
+    live = allocator(ft.DAUCB())
+    before = snapshot(live, tmp_path / "a")
+    work(live, 10)
+
+    def disk_full(descriptor):
+        raise OSError("no space left")
+
+    monkeypatch.setattr("os.fsync", disk_full)
+    with pytest.raises(OSError, match="no space"):
+        live.save(tmp_path / "a")
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
+
+
+def test_your_own_rule_is_passed_again_on_loading_and_its_nan_is_refused(tmp_path):
+    mine = ft.IndexPolicy(lambda mean, count: mean + math.sqrt(100 - count) / 50, name="mine")
+    live = allocator(mine)
+    work(live, 50)
+    live.save(tmp_path / "a")
+    with pytest.raises(ft.AllocatorFileError, match="your own policy 'mine'"):
+        ft.Allocator.load(tmp_path / "a")
+    with pytest.raises(ft.AllocatorFileError, match="not the policy given"):
+        ft.Allocator.load(tmp_path / "a", ft.DAUCB())
+    assert work(ft.Allocator.load(tmp_path / "a", mine), 50) == work(live, 50)
+    with pytest.raises(ValueError, match="'mine' returned NaN"):
+        work(live, 2000)
