@@ -1,0 +1,59 @@
+"""Print the speed and memory tables of docs/performance.md. Every ratio comes from this one run."""
+
+import fairtheory as ft
+from benchmarks import rounds, solver
+
+POLICIES = [
+    ft.Random(), ft.UCB(), ft.DA(), ft.DAGreedy(), ft.DAEtC(), ft.DAUCB(), ft.RDAUCB(),
+    ft.DAWilson(), ft.DAPooled(),
+    ft.IndexPolicy(lambda mean, count: mean + 1 / count**0.5, name="An IndexPolicy, mean + 1/√count"),
+]  # fmt: skip
+
+
+def row(*cells: str) -> None:
+    print("| " + " | ".join(cells) + " |", flush=True)
+
+
+def header(*cells: str) -> None:
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def outcome(target: str, met: bool) -> str:
+    return f"{target}: {'met' if met else 'MISSED'}"
+
+
+def targets() -> None:
+    header("Work", "Baseline", "Measured", "Ratio", "Target")
+    for size, least in ((10, 150), (50, 60)):
+        numpy, one, two = rounds.baseline_cost(size), *(rounds.cost(ft.DAUCB(), size, k) for k in (1, 2))
+        for label, theirs, ours, target in (
+            (f"DA-UCB at {size}×{size} against NumPy", numpy, two, least),
+            ("the same, 2 workers against 1", one, two, 1.7),
+        ):
+            verdict = outcome(f"≥ {target}×", theirs / ours >= target)
+            row(label, f"{theirs:,.1f} ns", f"{ours:.1f} ns", f"{theirs / ours:.3g}×", verdict)
+    short, long = rounds.peak_memory(10**7), rounds.peak_memory(10**8)
+    sizes = (f"{peak / 1024:,.0f} MiB" for peak in (short, long))  # Linux counts in KiB
+    row(
+        "peak memory, T = 10⁸ against 10⁷",
+        *sizes,
+        f"{long / short:.2f}×",
+        outcome("≤ 1.1×", long <= 1.1 * short),
+    )
+    for label, theirs, ours, gap in solver.rows():
+        verdict = outcome("≥ 10×, gap ≤ 10⁻⁹", theirs >= 10 * ours and gap <= 1e-9)
+        measured = f"{1000 * ours:,.1f} ms, gap {gap:.0e}"
+        row(f"{label} against CVXPY", f"{1000 * theirs:,.0f} ms", measured, f"{theirs / ours:.0f}×", verdict)
+
+
+def policies() -> None:
+    header("Policy, on one worker", "ns per round at 10×10", "at 50×50")
+    for policy in POLICIES:
+        row(policy.name, *(f"{rounds.cost(policy, size, workers=1):.0f}" for size in (10, 50)))
+
+
+if __name__ == "__main__":
+    targets()
+    print()
+    policies()
