@@ -14,7 +14,8 @@ RUNS, HORIZON = 20, 1_000_000
 BASELINE_HORIZON = 20_000  # its cost per round does not depend on the horizon
 PEAK_MEMORY = """
 import resource, sys, numpy, fairtheory as ft
-ft.simulate(ft.Market(numpy.random.default_rng(0).random((10, 10))), ft.DAUCB(), int(sys.argv[1]), runs=2, progress=False)
+market = ft.Market(numpy.random.default_rng(0).random((10, 10)))
+ft.simulate(market, ft.DAUCB(), int(sys.argv[1]), runs=2, progress=False)
 print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
 """
 

@@ -87,7 +87,7 @@ class Allocator:
         return self.agents[i]
 
     def observe(self, agent: Hashable, item_type: Hashable, reward: float) -> None:
-        """Report what one item that `agent` was given turned out to be worth. It may be late or out of order."""
+        """Report what one item given to `agent` was worth. Reports may be late or out of order."""
         i, j = _position("agent", agent, self._agent_at), _position("type", item_type, self._type_at)
         low, high = self.reward_range
         if not (isinstance(reward, Real | np.bool_) and low <= reward <= high):
@@ -95,7 +95,7 @@ class Allocator:
         with self._lock:
             if self._pending[j, i] == 0:
                 raise ValueError(
-                    f"no item of type {item_type!r} that was allocated to agent {agent!r} is awaiting feedback"
+                    f"no item of type {item_type!r} that went to agent {agent!r} is awaiting feedback"
                 )
             learn = specialised(_observe, self._rule)
             learn(self._rule, self._setup, self._state, i, j, self.observed + 1, float(reward))
