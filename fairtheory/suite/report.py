@@ -1,15 +1,13 @@
 """The pages of an output folder: index.html, one page a notebook, and the manual. They need no network."""
 
 import posixpath
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, urlsplit
 
 import jinja2
-from markupsafe import Markup
 
 from fairtheory.suite import catalogue, ledger, markup
 from fairtheory.suite.evidence import Evidence, write
@@ -63,7 +61,7 @@ def publish(evidence: Evidence) -> None:
         finished=finished,
         absent=[path.stem for path in catalogue.shipped() if f"notebooks/{path.name}" not in copies],
         claims=claims,
-        findings=findings(claims),
+        verdicts={claim["id"]: claim["verdict"] for claim in claims},
         has_figure=(out / ledger.HEADLINE_FIGURE).exists(),
         manual=titles,
     )
@@ -78,22 +76,6 @@ def _relink(link: str, source: str, copies: dict[str, str], root: str) -> str | 
         return link if parts.scheme in ("", "http", "https", "mailto") else None
     copy = copies.get(posixpath.normpath(f"{source}/{parts.path}"))
     return copy and f"{root}{copy}#{parts.fragment}".removesuffix("#")
-
-
-def findings(claims: Sequence[ledger.Claim]) -> Markup:
-    """The theorems' verdicts in words.
-
-    >>> print(findings([{"id": "theorem-1/as-printed", "verdict": "refuted"},
-    ...                 {"id": "theorem-1/repaired", "verdict": "supported"}]).striptags())
-    Theorem 1 is refuted as printed and supported once repaired.
-    """
-    forms = {None: "", "as-printed": " as printed", "repaired": " once repaired"}
-    theorems: dict[str, list[str]] = {}
-    for claim in ledger.headlines(claims):
-        if match := re.fullmatch(r"theorem-(\d+)(?:/(.+))?", claim["id"]):
-            theorems.setdefault(match[1], []).append(claim["verdict"] + forms[match[2]])
-    sentence = Markup("<strong>Theorem {}</strong> is {}.")
-    return Markup(" ").join(sentence.format(n, " and ".join(said)) for n, said in theorems.items())
 
 
 def _copy_assets(out: Path) -> None:

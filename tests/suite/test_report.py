@@ -99,7 +99,7 @@ def test_the_index_has_the_findings_the_run_and_what_is_missing(toy_site):
     text = " ".join(soup_of(toy_site / "index.html").text.split())
     for expected in (
         "2 claims: 1 supported, 1 refuted",
-        "Theorem 2 is supported.",
+        "DA-EtC, is supported.",
         "numpy 2.0.0",
         "03-absent",
     ):
