@@ -11,13 +11,15 @@ from fairtheory.compiled import kernel
 from fairtheory.market import Floats
 from fairtheory.policies.base import Plan, Policy, Task
 from fairtheory.policies.box import DEFAULT_BOX, Box
-from fairtheory.policies.dual_averaging import COUNT, REWARD_SUM, VALUE, State
+from fairtheory.policies.dual_averaging import COUNT, FED, PRIORITY, REWARD_SUM, VALUE, State
 from fairtheory.policies.pooling import PRIOR_MEAN, PRIOR_WEIGHT, flat_prior, refit_prior
 from fairtheory.validation import positive_number
 
-REACH, EARLIER_SUM = PRIOR_MEAN + 1, PRIOR_MEAN + 2  # cell fields: H, and S before the latest reward
-DUE, OVERSHOOT = range(2)  # in a run's memory: the t of the next review, and Σ max(0, r(r − 1))
-GROWTH = 1.2  # of t between reviews, so T rewards need O(log T) of them
+# Cell fields: H, S before the latest reward, and the N at which the index is next renewed.
+REACH, EARLIER_SUM, STALE_AT = range(PRIOR_MEAN + 1, PRIOR_MEAN + 4)
+REVIEW_AT, OVERSHOOT = range(2)  # in a run's memory: the t of the next review, and Σ max(0, r(r − 1))
+CELL_GROWTH, REVIEW_GROWTH = 1.02, 1.2  # of N between renewals, and of t between reviews
+LEVEL = 1.5  # at 1 or less, a good cell that starts badly stays buried too often for a √T worst case
 GUARD = 0.1  # without it the variance vanishes at q = 1, and one early failure can bury a value near 1
 
 
@@ -35,10 +37,11 @@ def wilson_limit(mean: float, width: float, extra: float) -> float:
 
 
 class WilsonRule(NamedTuple):
-    """A reward renews its own cell's index. Now and then a review renews the prior, H and every index."""
+    """An index is renewed as its count grows. Now and then a review renews the prior, H and every index."""
 
     curiosity: float
     pooled: bool
+    revalue: bool
     budgets: Floats
 
     def learn(self, state: State, run: int, i: int, j: int, t: int) -> None:
@@ -46,36 +49,43 @@ class WilsonRule(NamedTuple):
         reward = cell[REWARD_SUM, i] - cell[EARLIER_SUM, i]
         cell[EARLIER_SUM, i] = cell[REWARD_SUM, i]
         memory[OVERSHOOT] += max(0.0, reward * (reward - 1))
-        if t < memory[DUE]:
-            _renew(self, cell, i, memory[OVERSHOOT] / t)
-        else:
-            _review(self, state.cells[run], memory, t)
+        if t >= memory[REVIEW_AT]:
+            _review(self, state, run, t)
+        elif cell[COUNT, i] >= cell[STALE_AT, i]:
+            _renew(self, state, run, i, j, t)
 
 
 @kernel
-def _renew(rule: WilsonRule, cell: Floats, i: int, noise: float) -> None:
+def _renew(rule: WilsonRule, state: State, run: int, i: int, j: int, t: int) -> None:
+    cell, dual = state.cells[run, j], state.dual[run]
     count, weight = cell[COUNT, i], cell[PRIOR_WEIGHT, i]
     share = 1 / (count + weight)
     mean = min(1.0, max(0.0, share * (cell[REWARD_SUM, i] + weight * cell[PRIOR_MEAN, i])))
-    level = math.log(1 + rule.curiosity * cell[REACH, i] / (count + 1))
-    cell[VALUE, i] = wilson_limit(mean, share * level, GUARD * share * mean + noise)
+    level = LEVEL * math.log(1 + rule.curiosity * cell[REACH, i] / (count + 1))
+    index = wilson_limit(mean, share * level, GUARD * share * mean + state.memory[run, OVERSHOOT] / t)
+    if rule.revalue:
+        # Items whose feedback was late may have been fed at less than is taken back, hence the floor.
+        dual[FED, i] = max(0.0, dual[FED, i] - count * cell[VALUE, i]) + count * index
+        dual[PRIORITY, i] = rule.budgets[i] / dual[FED, i]
+    cell[VALUE, i], cell[STALE_AT, i] = index, CELL_GROWTH * count
 
 
 @kernel
-def _review(rule: WilsonRule, cells: Floats, memory: Floats, t: int) -> None:
+def _review(rule: WilsonRule, state: State, run: int, t: int) -> None:
+    cells = state.cells[run]
     m, _, n = cells.shape
-    if memory[DUE] == 0:
+    if t == 1:
         flat_prior(cells)
     if rule.pooled:
         refit_prior(cells)
     for j in range(m):
-        cell, of_type = cells[j], 0.0
+        of_type = 0.0
         for i in range(n):
-            of_type += cell[COUNT, i]
+            of_type += cells[j, COUNT, i]
         for i in range(n):
-            cell[REACH, i] = 1 / (1 / (1 + of_type) + 1 / (1 + rule.budgets[i] * t))
-            _renew(rule, cell, i, memory[OVERSHOOT] / t)
-    memory[DUE] = GROWTH * t + n + m
+            cells[j, REACH, i] = 1 / (1 / (1 + of_type) + 1 / (1 + rule.budgets[i] * t))
+            _renew(rule, state, run, i, j, t)
+    state.memory[run, REVIEW_AT] = REVIEW_GROWTH * t + n + m
 
 
 @dataclass(frozen=True)
@@ -84,11 +94,15 @@ class DAWilson(Policy):
 
     A cell with N rewards that sum to S, and a prior worth κ = 1 reward of μ = 1/2, bids the largest q with
 
-        (N + κ)(q − p)² ≤ z²·(q(1 − q) + e),  p = (S + κμ) / (N + κ),  z² = log(1 + curiosity · H / (N + 1)).
+        (N + κ)(q − p)² ≤ z²·(q(1 − q) + e),
+        where p = (S + κμ) / (N + κ) and z² = 1.5·log(1 + curiosity·H / (N + 1)).
 
     H is about how many items the cell could have had: 1/H = 1/(1 + t_j) + 1/(1 + B_i·t), after t rewards of
     which t_j were of its type. So rare types and small budgets explore less. The extra variance e is
-    p / (10(N + κ)), plus the mean of max(0, r(r − 1)) over all rewards, which only Gaussian noise raises.
+    p / (10(N + κ)), plus the mean of max(0, r(r − 1)) over all rewards r, which is 0 if they lie in [0, 1].
+
+    With `revalue`, the dual average counts an agent's past items at their cells' present indices, so that
+    nobody goes on paying for early optimism. It applies only to the default `feed`.
 
     >>> from fairtheory import Market, simulate
     >>> counts = simulate(Market([[1, 0], [0, 1]]), DAWilson(), horizon=1000, runs=1).counts[0]
@@ -98,19 +112,23 @@ class DAWilson(Policy):
 
     name = "DA-Wilson"
     pooled: ClassVar[bool] = False
-    curiosity: float = 0.25
+    curiosity: float = 0.08
+    revalue: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "curiosity", positive_number("curiosity", self.curiosity, or_zero=True))
+        if not isinstance(self.revalue, bool):
+            raise ValueError(f"revalue must be True or False, not {self.revalue!r}")
 
     @property
     def largest_value(self) -> float:
         return 1.0
 
     def plan(self, task: Task) -> Plan:
-        rule = WilsonRule(self.curiosity, self.pooled, task.budgets.copy())
-        return Plan(rule, extra_fields=3, memory=2)
+        revalue = self.revalue and self.feed == "estimate"
+        rule = WilsonRule(self.curiosity, self.pooled, revalue, task.budgets.copy())
+        return Plan(rule, extra_fields=4, memory=2)
 
 
 @dataclass(frozen=True)
@@ -122,7 +140,7 @@ class DAPooled(DAWilson):
 
     name = "DA-Pooled"
     pooled = True
-    curiosity: float = 0.5
+    curiosity: float = 0.15
 
 
 def recommended(box: Box = DEFAULT_BOX) -> Policy:
