@@ -19,7 +19,7 @@ from fairtheory.validation import positive_number
 REACH, EARLIER_SUM, STALE_AT = range(PRIOR_MEAN + 1, PRIOR_MEAN + 4)
 REVIEW_AT, OVERSHOOT = range(2)  # in a run's memory: the t of the next review, and Σ max(0, r(r − 1))
 CELL_GROWTH, REVIEW_GROWTH = 1.02, 1.2  # of N between renewals, and of t between reviews
-LEVEL = 1.5  # at 1 or less, a good cell that starts badly stays buried too often for a √T worst case
+LEVEL = 1.5  # with less, a good cell that starts badly stays buried for longer, and the worst case suffers
 GUARD = 0.1  # without it the variance vanishes at q = 1, and one early failure can bury a value near 1
 
 
@@ -83,7 +83,7 @@ def _review(rule: WilsonRule, state: State, run: int, t: int) -> None:
         for i in range(n):
             of_type += cells[j, COUNT, i]
         for i in range(n):
-            cells[j, REACH, i] = 1 / (1 / (1 + of_type) + 1 / (1 + rule.budgets[i] * t))
+            cells[j, REACH, i] = rule.budgets[i] * (1 + of_type)
             _renew(rule, state, run, i, j, t)
     state.memory[run, REVIEW_AT] = REVIEW_GROWTH * t + n + m
 
@@ -97,9 +97,9 @@ class DAWilson(Policy):
         (N + κ)(q − p)² ≤ z²·(q(1 − q) + e),
         where p = (S + κμ) / (N + κ) and z² = 1.5·log(1 + curiosity·H / (N + 1)).
 
-    H is about how many items the cell could have had: 1/H = 1/(1 + t_j) + 1/(1 + B_i·t), after t rewards of
-    which t_j were of its type. So rare types and small budgets explore less. The extra variance e is
-    p / (10(N + κ)), plus the mean of max(0, r(r − 1)) over all rewards r, which is 0 if they lie in [0, 1].
+    H = B_i·(1 + t_j) is the agent's proportional share of the t_j rewards seen from the type, so a cell
+    explores less if its type is rare, its budget small or its rivals many. The extra variance e is p /
+    (10(N + κ)), plus the mean of max(0, r(r − 1)) over all rewards r, which is 0 if they lie in [0, 1].
 
     With `revalue`, the dual average counts an agent's past items at their cells' present indices, so that
     nobody goes on paying for early optimism. It applies only to the default `feed`.
@@ -112,7 +112,7 @@ class DAWilson(Policy):
 
     name = "DA-Wilson"
     pooled: ClassVar[bool] = False
-    curiosity: float = 0.08
+    curiosity: float = 0.75
     revalue: bool = True
 
     def __post_init__(self) -> None:
@@ -140,7 +140,7 @@ class DAPooled(DAWilson):
 
     name = "DA-Pooled"
     pooled = True
-    curiosity: float = 0.15
+    curiosity: float = 1.25
 
 
 def recommended(box: Box = DEFAULT_BOX) -> Policy:

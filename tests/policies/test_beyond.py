@@ -57,7 +57,7 @@ def plain_run(policy, budgets, m, arrivals, rewards, winners):
         due[i, j] = N[i, j] >= 1.02 * renewed_at[i, j]
         if t >= review_at:
             review_at, due[:] = 1.2 * t + n + m, True
-            H = 1 / (1 / (1 + N.sum(0)) + 1 / (1 + budgets[:, None] * t))
+            H = np.outer(budgets, 1 + N.sum(0))
             if policy.name == "DA-Pooled":
                 mu, kappa = plain_prior(N, S, kappa)
         index = np.where(due, plain_index(N, S, mu, kappa, H, overshoot / t, policy.curiosity), index)
