@@ -13,14 +13,12 @@ from IPython.display import Image, display
 from matplotlib.figure import Figure
 
 from fairtheory import plots, typeset
-from fairtheory.analysis.claims import Claim, Record
+from fairtheory.analysis.claims import MIME, Claim, Record
 from fairtheory.analysis.intervals import Estimate
 from fairtheory.files import atomic_write
 from fairtheory.parameters import check_namespace
 from fairtheory.streams import substream
-from fairtheory.text import write_csv
-
-CLAIM_TYPE = "application/vnd.fairtheory.claim+json"
+from fairtheory.text import has_labels, write_csv
 
 
 class Notebook:
@@ -61,7 +59,7 @@ class Notebook:
 
     def table(self, frame: pd.DataFrame, name: str) -> None:
         """Show a table, whose cells may be estimates, and save it as CSV and LaTeX."""
-        text = typeset.as_text(frame).to_string(index=typeset.has_labels(frame))
+        text = typeset.as_text(frame).to_string(index=has_labels(frame))
         display({"text/html": typeset.table_html(frame), "text/plain": text}, raw=True)
         if folder := self._folder("tables"):
             write_csv(_with_interval_columns(frame), folder / f"{name}.csv")
@@ -90,7 +88,7 @@ def _show_record(record: Record) -> None:
     bundle = {
         "text/html": typeset.claim_html(record),
         "text/plain": typeset.claim_text(record),
-        CLAIM_TYPE: record,
+        MIME: record,
     }
     display(bundle, raw=True)
 

@@ -16,9 +16,8 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udf
 def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     """Write `frame` atomically as UTF-8, with an apostrophe before text that a spreadsheet would run.
 
-    Numbers are left alone. The index is written only when it is named or is not 0, 1, 2, ...
+    Numbers are left alone. The index is written only when it holds labels.
     """
-    with_index = frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame)))
     safe = frame.copy()
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":
@@ -28,7 +27,12 @@ def write_csv(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
     safe.columns.names = [_for_spreadsheet(name) for name in frame.columns.names]
     with atomic_write(path) as file:
         # With any other line ending, Python before 3.13 leaves a carriage return in a cell unquoted.
-        safe.to_csv(file, index=with_index, encoding="utf-8", lineterminator="\r\n")
+        safe.to_csv(file, index=has_labels(frame), encoding="utf-8", lineterminator="\r\n")
+
+
+def has_labels(frame: pd.DataFrame) -> bool:
+    """Whether the index is named, or is anything but 0, 1, 2, ..."""
+    return frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame)))
 
 
 def for_terminal(text: object) -> str:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fairtheory.analysis.claims import Record
 from fairtheory.analysis.intervals import number
-from fairtheory.text import for_terminal
+from fairtheory.text import for_terminal, has_labels
 
 NOT_MATHS = "tex2jax_ignore mathjax_ignore"  # MathJax 2 and 3 leave these classes alone
 VERDICT_COLOURS = {
@@ -82,10 +82,6 @@ def cell_text(cell: Any) -> str:
 def as_text(frame: pd.DataFrame) -> pd.DataFrame:
     """The table with every cell and label as text."""
     return frame.astype(object).map(cell_text).rename(index=cell_text, columns=cell_text)
-
-
-def has_labels(frame: pd.DataFrame) -> bool:
-    return frame.index.names != [None] or not frame.index.equals(pd.RangeIndex(len(frame)))
 
 
 def table_html(frame: pd.DataFrame) -> str:

@@ -3,7 +3,7 @@ import pytest
 
 from fairtheory import Estimate, notebook, plots
 from fairtheory.analysis import rules
-from fairtheory.analysis.claims import Claim
+from fairtheory.analysis.claims import MIME, Claim
 
 
 @pytest.fixture
@@ -41,7 +41,7 @@ def test_a_figure_is_saved_with_its_numbers_in_the_algorithms_colour(shown, tmp_
 def test_a_verdict_is_shown_escaped_and_recorded(shown):
     claim = Claim("lemma-0", "a<b", "a ≤ b", rules.always("a ≤ b"))
     notebook.Notebook("demo", {"seed": 0}).judge(claim, (1, 2), control=("swapped", (2, 1)))
-    record = shown[0][notebook.CLAIM_TYPE]
+    record = shown[0][MIME]
     assert record["verdict"] == "supported"
     assert record["control"] == {"description": "swapped", "measured": "2 > 1", "verdict": "refuted"}
     assert "a&lt;b" in shown[0]["text/html"]

@@ -7,6 +7,8 @@ from typing import Any, TypedDict
 
 from fairtheory.analysis.rules import Rule, Verdict
 
+MIME = "application/vnd.fairtheory.claim+json"  # under which a notebook's output holds a `Record`
+
 
 class ControlRecord(TypedDict):
     description: str

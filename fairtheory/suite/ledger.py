@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, get_args
+
+from fairtheory.analysis.claims import MIME
+from fairtheory.analysis.rules import Verdict
 
 Claim = dict[str, Any]
 
-MIME = "application/vnd.fairtheory.claim+json"
-VERDICTS = ("supported", "refuted", "inconclusive", "not run")
+VERDICTS = get_args(Verdict)
 HEADLINE_FIGURE = "figures/03-slopes/worst-case-slopes.png"
 HEADLINES = (
     "theorem-1/as-printed",
