@@ -89,9 +89,9 @@ class Policy(ABC):
 
     def setup(self, task: Task, plan: Plan) -> Setup:
         lowest, highest = self.box.limits(task.budgets) if self.paced else (np.ones(task.n), 1.0)
-        tie_bits = 2 ** max(12, task.n.bit_length()) - 1
+        index_mask = 2 ** max(11, task.n.bit_length()) - 1
         return Setup(
-            np.array(task.budgets), lowest, highest, plan.exploration, FEEDS.index(self.feed), tie_bits
+            np.array(task.budgets), lowest, highest, plan.exploration, FEEDS.index(self.feed), index_mask
         )
 
     def check_state(self, state: State) -> None:

@@ -41,7 +41,7 @@ class Setup(NamedTuple):
     highest: float
     exploration: int  # the first rounds, in which the winner is drawn at random
     feed: int
-    tie_bits: int  # see `auction`
+    index_mask: int  # see `auction`
 
 
 @rule_method
@@ -75,19 +75,19 @@ def multiplier(setup: Setup, state: State, run: int, i: int) -> float:
 
 @kernel
 def auction(rule: Any, setup: Setup, state: State, run: int, j: int, shared: float) -> int:
-    """argmax_i β_i · estimate_i. Bids equal to about twelve digits tie, and the lowest index wins.
+    """argmax_i β_i · estimate_i. The lowest index wins among bids that differ only by rounding.
 
-    Each bid's last bits are replaced by the agent's index, so that one integer maximum finds the winner:
-    vector instructions, with no branch to mispredict. Two bids that differ only by rounding could fall on
-    either side of a step in the bits that remain, so this is done twice, half a step apart.
+    Each bid's last bits are overwritten with the agent's index, so that one integer maximum finds the winner:
+    vector instructions, with no branch to mispredict. Each step up in index also costs the bid about 10⁻¹²
+    of itself, which is more than rounding can add.
     """
-    cell, mask = state.cells[run, j], setup.tie_bits
-    best = staggered = mask  # agent 0, bidding nothing
+    cell, mask = state.cells[run, j], setup.index_mask
+    handicap = 2 * (mask + 1) + 1  # the final 1 counts the index down in the masked bits
+    best = mask  # agent 0, bidding nothing
     for i in range(len(setup.budgets)):
-        bid = bit_pattern(multiplier(setup, state, run, i) * estimate(rule, cell, i, shared))
-        best = max(best, (bid | mask) - i)
-        staggered = max(staggered, ((bid + mask // 2) | mask) - i)
-    return mask - max(best & mask, staggered & mask)
+        bid = multiplier(setup, state, run, i) * estimate(rule, cell, i, shared)
+        best = max(best, (bit_pattern(bid) | mask) - i * handicap)
+    return mask - (best & mask)
 
 
 @kernel
