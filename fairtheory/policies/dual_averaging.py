@@ -117,8 +117,9 @@ def observe(rule: Any, setup: Setup, state: State, run: int, i: int, j: int, t: 
     """Count the t-th reward and let the rule learn from it."""
     if setup.feed == FEED_REWARD:
         _feed(setup, state, run, i, t, reward)
-    state.cells[run, j, COUNT, i] += 1
-    state.cells[run, j, REWARD_SUM, i] += reward
+    cell = state.cells[run, j]
+    cell[COUNT, i] += 1
+    cell[REWARD_SUM, i] += reward
     learn(rule, state, run, i, j, t)
 
 

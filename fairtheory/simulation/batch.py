@@ -15,8 +15,9 @@ from fairtheory.simulation.job import Job
 from fairtheory.simulation.round_loop import BERNOULLI, Totals, Trace, World, play
 from fairtheory.streams import alias_table, run_streams
 
-MOST_RUNS = 10  # enough to keep the processor busy; more would only crowd its cache
-MOST_CELLS = 2_000_000
+# Runs side by side, by the most cells that a market may have: enough to keep the processor busy, and few
+# enough to stay in its cache.
+SIDE_BY_SIDE = {1_000: 10, 100_000: 5, math.inf: 1}
 SLICE_SECONDS = 0.05  # compiled code cannot be interrupted, so it returns this often
 
 
@@ -43,7 +44,7 @@ def split(jobs: Sequence[Job], workers: int) -> list[Batch]:
     fair_share = sum(job.horizon * job.runs for job in jobs) / workers
     batches = []
     for job in jobs:
-        side_by_side = min(MOST_RUNS, max(1, MOST_CELLS // job.market.values.size))
+        side_by_side = next(runs for cells, runs in SIDE_BY_SIDE.items() if job.market.values.size <= cells)
         sharers = min(workers, math.ceil(job.horizon * job.runs / fair_share))
         count = min(job.runs, sharers * math.ceil(job.runs / side_by_side / sharers))
         batches += [
