@@ -26,7 +26,8 @@ def outcome(target: str, met: bool) -> str:
 def targets() -> None:
     header("Work", "Baseline", "Measured", "Ratio", "Target")
     for size, least in ((10, 150), (50, 60)):
-        numpy, one, two = rounds.baseline_cost(size), *(rounds.cost(ft.DAUCB(), size, k) for k in (1, 2))
+        works = {f"{k} workers": rounds.simulation(ft.DAUCB(), size, k) for k in (1, 2)}
+        one, two, numpy = rounds.costs({**works, "NumPy": rounds.baseline(size)}, repeats=11).median()
         for label, theirs, ours, target in (
             (f"DA-UCB at {size}×{size} against NumPy", numpy, two, least),
             ("the same, 2 workers against 1", one, two, 1.7),
@@ -49,8 +50,14 @@ def targets() -> None:
 
 def policies() -> None:
     header("Policy, on one worker", "ns per round at 10×10", "at 50×50")
-    for policy in POLICIES:
-        row(policy.name, *(f"{rounds.cost(policy, size, workers=1):.0f}" for size in (10, 50)))
+    small, large = (
+        rounds.costs(
+            {policy.name: rounds.simulation(policy, size, 1) for policy in POLICIES}, repeats=3
+        ).median()
+        for size in (10, 50)
+    )
+    for name in small.index:
+        row(name, f"{small[name]:.0f}", f"{large[name]:.0f}")
 
 
 if __name__ == "__main__":

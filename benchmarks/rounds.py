@@ -3,12 +3,16 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 import fairtheory as ft
 from fairtheory.market import Floats
+
+Work = tuple[Callable[[], object], int]  # and the rounds that it plays
 
 RUNS, HORIZON = 20, 1_000_000
 BASELINE_HORIZON = 20_000  # its cost per round does not depend on the horizon
@@ -45,27 +49,30 @@ def numpy_da_ucb(market: ft.Market, horizon: int, runs: int) -> Floats:
     return utilities
 
 
-def nanoseconds(work: Callable[[], object], rounds: int) -> float:
-    """Wall time per run and round: the best of three, so that compiling and other load do not count."""
-    seconds = []
-    for _ in range(3):
-        began = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - began)
-    return 1e9 * min(seconds) / rounds
+def costs(works: Mapping[str, Work], repeats: int) -> pd.DataFrame:
+    """Wall nanoseconds per run and round, one row per repeat.
+
+    The works take turns, so that a machine whose speed drifts treats them alike.
+    """
+    rows = []
+    for _ in range(repeats + 1):
+        row = {}
+        for label, (work, rounds) in works.items():
+            began = time.perf_counter()
+            work()
+            row[label] = 1e9 * (time.perf_counter() - began) / rounds
+        rows.append(row)
+    return pd.DataFrame(rows[1:])  # the first turn compiles
 
 
-def baseline_cost(size: int) -> float:
-    market = square_market(size)
-    return nanoseconds(lambda: numpy_da_ucb(market, BASELINE_HORIZON, RUNS), BASELINE_HORIZON * RUNS)
+def baseline(size: int) -> Work:
+    return partial(numpy_da_ucb, square_market(size), BASELINE_HORIZON, RUNS), BASELINE_HORIZON * RUNS
 
 
-def cost(policy: ft.Policy, size: int, workers: int) -> float:
+def simulation(policy: ft.Policy, size: int, workers: int) -> Work:
     """The whole `simulate` call: solving the market, the random draws and the rounds."""
-    market = square_market(size)
-    return nanoseconds(
-        lambda: ft.simulate(market, policy, HORIZON, RUNS, workers=workers, progress=False), HORIZON * RUNS
-    )
+    work = partial(ft.simulate, square_market(size), policy, HORIZON, RUNS, workers=workers, progress=False)
+    return work, HORIZON * RUNS
 
 
 def peak_memory(horizon: int) -> int:
