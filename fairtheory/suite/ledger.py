@@ -20,7 +20,7 @@ HEADLINES = (
     "theorem-3/repaired",
     "slope-difference",
     "da-ucb-beats-etc",
-    "box/as-printed",
+    "box/authors-markets",
     "recommended/authors-markets",
 )
 
