@@ -1,5 +1,6 @@
 """Executing notebooks with papermill, two at a time, in kernels of this very interpreter."""
 
+import asyncio
 import logging
 import os
 import platform
@@ -8,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
+from contextlib import suppress
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -92,6 +94,8 @@ class Execution:
             return f"{error} (it may have run out of memory)"
         finally:
             manager.notebook_complete()
+            with suppress(RuntimeError):  # Jupyter opens an event loop in this thread, and never closes it
+                asyncio.get_event_loop().close()
         for cell in self.notebook.cells:
             if cell.metadata.papermill["exception"]:
                 errors = [f"{out.ename}: {out.evalue}" for out in cell.outputs if out.output_type == "error"]

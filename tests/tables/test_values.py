@@ -1,5 +1,6 @@
 import codecs
 import datetime
+import gc
 import io
 import re
 import unicodedata
@@ -28,7 +29,11 @@ def read_from(folder, content, **options):
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        table = read_values(path, **options)
+        gc.disable()  # or another test's garbage could be collected here, and warn
+        try:
+            table = read_values(path, **options)
+        finally:
+            gc.enable()
     assert all(w.category is LayoutWarning and w.filename == __file__ for w in caught)
     return table, "\n".join(str(w.message) for w in caught)
 
