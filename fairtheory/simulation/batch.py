@@ -41,11 +41,11 @@ class Outcome(NamedTuple):
 
 def split(jobs: Sequence[Job], workers: int) -> list[Batch]:
     """Cut jobs into batches, in order. A job that dominates the work is cut evenly among the workers."""
-    fair_share = sum(job.horizon * job.runs for job in jobs) / workers
+    fair_share = sum(job.rounds for job in jobs) / workers
     batches = []
     for job in jobs:
         side_by_side = next(runs for cells, runs in SIDE_BY_SIDE.items() if job.market.values.size <= cells)
-        sharers = min(workers, math.ceil(job.horizon * job.runs / fair_share))
+        sharers = min(workers, math.ceil(job.rounds / fair_share))
         count = min(job.runs, sharers * math.ceil(job.runs / side_by_side / sharers))
         batches += [
             Batch(job, range(k * job.runs // count, (k + 1) * job.runs // count)) for k in range(count)

@@ -47,6 +47,10 @@ class Job:
             )
         self.task = Task(market.budgets, market.m, self.horizon, market.values)
 
+    @property
+    def rounds(self) -> int:
+        return self.horizon * self.runs
+
     def result_bytes(self) -> int:
         """The size of this job's result."""
         n, m = self.market.n, self.market.m

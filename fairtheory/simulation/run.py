@@ -84,7 +84,7 @@ def _simulate(jobs: list[Job], workers: int | None, scheduler: Any, progress: bo
 
 def _play(jobs: list[Job], workers: int, scheduler: Any, progress: bool | None) -> dict[Job, Outcome]:
     scheduler = os.environ.get("FAIRTHEORY_SCHEDULER") or None if scheduler is None else scheduler
-    rounds = sum(job.horizon * job.runs for job in jobs)
+    rounds = sum(job.rounds for job in jobs)
     # A short simulation is slow only while it compiles, and a bar would say nothing about that.
     shown = rounds > 10**6 and os.environ.get("FAIRTHEORY_PROGRESS") != "0" if progress is None else progress
     with ExitStack() as stack:
