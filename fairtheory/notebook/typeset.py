@@ -22,18 +22,16 @@ VERDICT_COLOURS = {
 
 
 def claim_rows(record: Record) -> dict[str, str]:
-    control = record["control"]
+    """What a claim shows once it is unfolded."""
     rows = {
-        "Kind and basis": f"{record['kind']}; {record['basis']}",
-        "Assumptions": "; ".join(record["assumptions"]),
-        "Rule": record["rule"],
-        "Predicted": record["predicted"],
         "Measured": record["measured"],
-        "Control": f"{control['description']} → {control['verdict']}: {control['measured']}"
-        if control
-        else "",
-        "Note": record["note"],
+        "Predicted": record["predicted"],
+        "Rule": record["rule"],
+        "Assumptions": "; ".join(record["assumptions"]),
     }
+    if control := record["control"]:
+        rows["Control"] = f"{control['description']} → {control['verdict']}: {control['measured']}"
+    rows |= {"Note": record["note"], "Kind and basis": f"{record['kind']}; {record['basis']}"}
     return {label: text for label, text in rows.items() if text}
 
 
@@ -43,12 +41,14 @@ def claim_text(record: Record) -> str:
 
 
 def claim_html(record: Record) -> str:
+    """One line that unfolds. A viewer that knows no <details> shows the line and then a list."""
     colour = VERDICT_COLOURS[record["verdict"]]
     rows = "".join(f"<li><b>{label}:</b> {escape(text)}</li>" for label, text in claim_rows(record).items())
     return (
-        f'<div class="claim {NOT_MATHS}" style="border-left: 4px solid {colour}; padding: 0.2em 0.9em">'
-        f'<p><b style="color: {colour}">{record["verdict"].upper()}</b> <code>{record["id"]}</code><br>'
-        f"{escape(record['statement'])}</p><ul>{rows}</ul></div>"
+        f'<details class="claim {NOT_MATHS}" style="border-left: 4px solid {colour}; padding: 0.2em 0.9em">'
+        '<summary style="display: list-item; cursor: pointer">'
+        f'<b style="color: {colour}">{record["verdict"].upper()}</b> {escape(record["statement"])} '
+        f"<code>{record['id']}</code></summary><ul>{rows}</ul></details>"
     )
 
 
