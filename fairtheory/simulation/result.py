@@ -51,6 +51,48 @@ class Result:
         achieved = nash_welfare(self.pseudo_utilities[:, -1], self.market.budgets)
         return np.maximum(0.0, self.equilibrium.welfare * worth - achieved)  # rounding can dip below 0
 
+    @cached_property
+    def shortfall(self) -> Floats:
+        """(runs, k, agents): the part of its fair utility that each agent has not had.
+
+        It is 1 − v_i(X_i) / (t·u*_i). Here v_i(X_i) is the true worth to agent i of its items so far, and
+        u*_i is its utility a round at the equilibrium, which is positive in every `Market`. So 0.25 is a
+        quarter too little, and an agent with more than its due is below 0.
+
+        Examples
+        --------
+        UCB ignores fairness, and gives every item to the first of these two agents:
+
+        >>> from fairtheory import UCB, simulate
+        >>> result = simulate(Market([[1.0], [0.5]]), UCB(), horizon=100, runs=1)
+        >>> result.shortfall[0, -1].round(6)
+        array([-1.,  1.])
+        """
+        return 1 - self.pseudo_utilities / np.outer(self.checkpoints, self.equilibrium.utilities)
+
+    @cached_property
+    def envy(self) -> Floats:
+        """(runs, agents): what each agent would gain at the horizon by taking another's items for its own.
+
+        It is max_k ((B_i / B_k)·v_i(X_k) − v_i(X_i)) / (T·u*_i): bundles are scaled to the agent's budget,
+        and the gain is a part of its fair utility. As k may be i, it is 0 for an agent who envies nobody.
+
+        Examples
+        --------
+        >>> from fairtheory import UCB, simulate
+        >>> simulate(Market([[1.0], [0.5]]), UCB(), horizon=100, runs=1).envy[0].round(6)
+        array([0., 2.])
+        """
+        market = self.market
+        bundles = np.ascontiguousarray(self.counts)
+        gains = np.empty(bundles.shape[:2])
+        for i, values in enumerate(
+            market.values
+        ):  # one at a time, as all pairs of agents may not fit in memory
+            worth = bundles @ values * (market.budgets[i] / market.budgets)
+            gains[:, i] = worth.max(axis=1) - worth[:, i]
+        return gains / (self.checkpoints[-1] * self.equilibrium.utilities)
+
     def regret_of(self, utilities: Floats) -> Floats:
         """The regret of any cumulative utilities of shape (runs, k, agents)."""
         return self.checkpoints * self.equilibrium.welfare - nash_welfare(utilities, self.market.budgets)
@@ -61,6 +103,7 @@ class Result:
         if by_agent:
             axes["agent"] = pd.Index(self.market.agents, tupleize_cols=False)
             columns = {"utility": self.utilities, "pseudo_utility": self.pseudo_utilities}
+            columns["shortfall"] = self.shortfall
         else:
             columns = {"regret": self.regret, "pseudo_regret": self.pseudo_regret}
         index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
