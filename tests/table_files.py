@@ -44,3 +44,12 @@ def edited(book, old, new, part="xl/worksheets/sheet1.xml"):
         for name in source.namelist():
             copy.writestr(name, re.sub(old, new, source.read(name)))
     return buffer.getvalue()
+
+
+def renamed(book, old, new):
+    """The workbook with `old` replaced in its parts' names, and wherever they are referred to."""
+    with zipfile.ZipFile(io.BytesIO(book)) as source, zipfile.ZipFile(buffer := io.BytesIO(), "w") as copy:
+        assert any(old in name for name in source.namelist())
+        for name in source.namelist():
+            copy.writestr(name.replace(old, new), source.read(name).replace(old.encode(), new.encode()))
+    return buffer.getvalue()

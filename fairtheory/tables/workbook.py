@@ -31,17 +31,16 @@ class _Workbook:
     def __init__(self, source: Source, data: bytes) -> None:
         from openpyxl import load_workbook
 
-        archive, cells, formulas = ZipFile(io.BytesIO(data)), 0, 0
+        archive, cells, formulas, self.is_stale = ZipFile(io.BytesIO(data)), 0, 0, False
         source.check_size(size=sum(member.file_size for member in archive.infolist()))
         # Closing tags are far quicker to count than to parse, and a sheet's stated size may be wrong.
-        for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-            with archive.open(name) as member:
-                while chunk := member.read(1 << 22):
-                    source.check_size(cells=(cells := cells + chunk.count(b"c>")))
-                    formulas += chunk.count(b"f>")
+        for chunk in _xml(archive):
+            cells += chunk.count(b"</c>") + chunk.count(b":c>")
+            source.check_size(cells=cells)
+            formulas += chunk.count(b"</f>") + chunk.count(b":f>")
+            self.is_stale |= bool(re.search(rb"fullCalcOnLoad=.(1|true)", chunk))
         self.saved = load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         self.typed = load_workbook(io.BytesIO(data), read_only=True, keep_links=False) if formulas else None
-        self.is_stale = re.search(rb"fullCalcOnLoad=.(1|true)", archive.read("xl/workbook.xml"))
 
     def records(self, title: str) -> Iterator[list[Cell]]:
         rows = _rows(self.saved[title], values_only=not self.typed)
@@ -59,6 +58,14 @@ class _Workbook:
         is_absent = saved.value is None and saved.data_type != "str"
         is_placeholder = is_absent or (self.is_stale and not saved.value)
         return UNCALCULATED if typed.data_type == "f" and is_placeholder else saved.value
+
+
+def _xml(archive: ZipFile) -> Iterator[bytes]:
+    """Every XML part, in chunks. A program may give the workbook and its sheets any names."""
+    for name in archive.namelist():
+        with archive.open(name) as member:
+            while name.lower().endswith(".xml") and (chunk := member.read(1 << 22)):
+                yield chunk
 
 
 def _rows(sheet: Any, values_only: bool) -> Iterator[Any]:

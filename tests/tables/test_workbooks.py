@@ -1,7 +1,7 @@
 """Formulas as programs save them, and hidden sheets."""
 
 import pytest
-from table_files import edited, workbook
+from table_files import edited, renamed, workbook
 
 HEADER = ["agent", "a", "b"]
 
@@ -57,3 +57,10 @@ def test_a_hidden_sheet_is_read_only_by_name(read):
     with pytest.raises(ValueError, match="no table.*--sheet 'hidden'"):
         read(book)
     assert read(book, sheet="hidden")[0].values.tolist() == [[1, 2]]
+
+
+@pytest.mark.parametrize("names", [("workbook.xml", "main.xml"), ("worksheets/sheet1", "tabs/first")])
+def test_parts_may_have_any_names(read, names):
+    assert read(renamed(with_result(b"50"), *names))[0].values.tolist() == [[10, 1], [10, 50]]
+    with pytest.raises(ValueError, match="C3.*never calculated"):
+        read(renamed(with_result(b"0"), *names))
