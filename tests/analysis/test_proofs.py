@@ -5,12 +5,15 @@ import math
 import subprocess
 import sys
 from fractions import Fraction
+from unittest import mock
 
+import numpy as np
 import pytest
 import z3
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fairtheory.analysis import proofs
 from fairtheory.analysis.proofs import (
     PROVED,
     SIMPLE,
@@ -20,6 +23,7 @@ from fairtheory.analysis.proofs import (
     decide,
     holds_at,
     log,
+    product,
     tangent,
     trapezoid,
 )
@@ -48,8 +52,31 @@ def test_hypotheses_that_cannot_be_met_prove_nothing(hypotheses):
     assert outcome(hypotheses, x > 0).status == "no example meets the hypotheses"
 
 
-def test_a_false_fact_that_contradicts_the_hypotheses_proves_nothing():
-    assert outcome([x > 0], x < 0, facts=[Fact("false", x < 0)]).status == "no example meets the hypotheses"
+@pytest.mark.parametrize(
+    "fact",
+    [
+        Fact("mine", log(x) >= x - 1),
+        tangent(x, ONE)._replace(formula=log(x) >= x - 1),
+        Fact("tangent", z3.And(tangent(x, ONE).formula, log(x) >= x - 1)),
+        Fact("false", x < 0),
+    ],
+)
+def test_only_the_proved_facts_are_accepted(fact):
+    found = outcome([x > 0], log(x) >= x - 1, facts=[fact])
+    assert found == Outcome("a fact is not a tangent, trapezoid or product")
+
+
+@pytest.mark.parametrize(
+    "fact", [tangent(x, 1), trapezoid(1, x), trapezoid(x, 1), product(2, x), tangent(x, x)]
+)
+def test_a_fact_may_take_a_plain_number(fact):
+    assert outcome([x > 0], fact.formula, facts=[fact]).status == "proved"
+
+
+@pytest.mark.parametrize("name", ["log!0", "log!1"])
+def test_no_variable_is_mistaken_for_a_logarithm(name):
+    assert outcome([x > 0, log(x + 1) > 0], log(x) == z3.Real(name)).status == "false"
+    assert outcome([x > 0], log(x) == z3.Real(name)).status == "false"
 
 
 @pytest.mark.parametrize(
@@ -60,6 +87,12 @@ def test_a_false_fact_that_contradicts_the_hypotheses_proves_nothing():
         ([x >= 0], x * y <= 1, {"let": {y: 1 / x}}),
         ([x >= 0], x >= 0, {"facts": [tangent(x, ONE)]}),
         ([x >= 0, x * (1 / x) == 1], x > 0, {}),
+        ([x <= 1], z3.Sqrt(x) >= 0, {}),
+        ([x >= 0], x * x**-1 == 1, {}),
+        ([x >= 0], x**0 == x**0, {}),
+        ([x >= 0], x**-0.5 >= 0, {}),
+        ([x >= 0, y >= 0], x**y == x**y, {}),
+        ([z3.Sqrt(x) >= 0], x >= 0, {}),
         ([x >= 0], z3.If(x < 1, 1 / x, 1) * x <= x + 1, {}),
     ],
 )
@@ -69,6 +102,51 @@ def test_an_undefined_term_is_noticed_wherever_it_stands(hypotheses, claim, opti
 
 def test_a_division_may_be_guarded_by_its_branch():
     assert outcome([x >= 0], z3.If(x <= 1, 1, 1 / x) <= 1).status == "proved"
+
+
+def test_powers_are_decided_where_they_are_defined():
+    assert outcome([x >= 0], z3.Sqrt(x) >= 0).status == "proved"
+    assert outcome([x > 0], x * x**-1 == 1).status == "proved"
+    assert outcome([x < 0], z3.Sqrt(x**2) == x).status == "false"
+    assert not holds_at(x * (1 / x) <= 1, {"x": Fraction(0)})
+
+
+@pytest.mark.parametrize(
+    "claim", [z3.ForAll([y], y / y == y / y), z3.Function("f", x.sort(), x.sort())(x) * 0 == 0]
+)
+def test_what_is_not_real_arithmetic_is_refused(claim):
+    with pytest.raises(ValueError, match="real arithmetic"):
+        outcome([x > 0], claim)
+
+
+def test_only_a_variable_can_be_an_abbreviation():
+    with pytest.raises(ValueError, match="not one"):
+        outcome([x > 0], x * y == 0, let={x * y: z3.RealVal(0)})
+
+
+@pytest.mark.parametrize("others", [0, 4])
+@pytest.mark.parametrize("large", [x >= 1000, x <= -1000, 7 * x == 1000])
+def test_an_example_need_not_be_simple(others, large, monkeypatch):
+    monkeypatch.setattr(proofs, "MOST_TRIES", 100)
+    found = outcome([*(z3.Real(f"a{k}") > 0 for k in range(others)), large], x**2 >= x)
+    assert found.status == "proved" and holds_at(large, found.point)
+
+
+def test_the_search_for_an_example_is_bounded(monkeypatch):
+    """Every rational point fails, and only at its last variable."""
+    monkeypatch.setattr(proofs, "MOST_TRIES", 50)
+    hypotheses = [*(z3.Real(f"a{k}") > 0 for k in range(6)), x * x == 2]
+    with mock.patch.object(proofs, "_check", wraps=proofs._check) as check:
+        assert outcome(hypotheses, x < 2).status == "no example meets the hypotheses"
+    assert check.call_count < 3 * 50
+
+
+@settings(max_examples=30, derandomize=True, deadline=None)
+@given(st.integers(-2, 1), st.sampled_from([-2, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3]), st.integers(-1, 1))
+def test_what_is_proved_is_defined_and_true_in_plain_arithmetic(least, exponent, bound):
+    if outcome([x >= least], x**exponent >= bound).status == "proved":
+        for value in least + np.arange(0, 5, 0.25):
+            assert math.pow(value, exponent) >= bound and (value, exponent) != (0, 0)
 
 
 def test_integers_are_refused():
