@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 import platformdirs
 
+from fairtheory._support.lazy import submodules
 from fairtheory._support.validation import listed
 from fairtheory.market import Floats, Market
 
+__getattr__ = submodules(__name__)
 MISSING_DATA = "the real data is not here; get it with `fairtheory data fetch`"
 
 

@@ -1,1 +1,5 @@
 """Finding, running and publishing the notebooks."""
+
+from fairtheory._support.lazy import submodules
+
+__getattr__ = submodules(__name__)

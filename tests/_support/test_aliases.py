@@ -39,3 +39,18 @@ def test_the_project_itself_uses_no_alias():
     ]
     users = {path.name for path in files if used.search(path.read_text(encoding="utf-8"))}
     assert users == {"aliases.py", "architecture.md"}
+
+
+def test_every_module_is_reached_by_attributes_alone_in_a_new_process():
+    """Each is forgotten before it is asked for, since importing one module brings in others."""
+    script = """
+import functools, pkgutil, sys, fairtheory as ft
+names = [module.name for module in pkgutil.walk_packages(ft.__path__, "fairtheory.")]
+for name in [name for name in names if "._" not in name and name.split(".")[1] not in ("cli", "tables")]:
+    parent, _, last = name.rpartition(".")
+    vars(sys.modules[parent]).pop(last, None)
+    assert functools.reduce(getattr, name.split(".")[1:], ft) is sys.modules[name], name
+assert not hasattr(ft.analysis, "nothing") and ft.tables.values and ft.cli.solve
+"""
+    pytest.importorskip("distributed")
+    subprocess.run([sys.executable, "-c", script], check=True)
