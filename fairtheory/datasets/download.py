@@ -24,10 +24,17 @@ class DownloadError(OSError):
 class _Meter(tqdm):
     """A progress bar that cuts off a reply that is far too long."""
 
+    received = 0.0  # tqdm's own count stands still when the bar is switched off
+
     def update(self, n: float | None = 1) -> None:
         super().update(n)
-        if self.n > LARGEST_FILE:
+        self.received += n or 0
+        if self.received > LARGEST_FILE:
             raise OSError(f"the server sent more than {LARGEST_FILE:,} bytes")
+
+    def reset(self, total: float | None = None) -> None:
+        super().reset(total)
+        self.received = 0  # pooch counts the whole file again at the end, to fill the bar
 
     def __bool__(self) -> bool:
         return True  # pooch asks before it knows the total, which tqdm refuses to answer

@@ -1,3 +1,4 @@
+import functools
 import hashlib
 import socket
 import threading
@@ -98,7 +99,9 @@ def test_a_refused_connection_is_named(server, tmp_path):
     assert contents(tmp_path) == {}
 
 
-def test_an_oversized_reply_is_cut_off(server, tmp_path, monkeypatch):
+@pytest.mark.parametrize("hidden", [False, True])
+def test_an_oversized_reply_is_cut_off_with_or_without_a_bar(server, tmp_path, monkeypatch, hidden):
+    monkeypatch.setattr(download, "_Meter", functools.partial(download._Meter, disable=hidden))
     monkeypatch.setattr(download, "LARGEST_FILE", len(CONTENT) - 1)
     with pytest.raises(DownloadError, match="more than 255,999 bytes"):
         fetch(tmp_path)
