@@ -34,5 +34,5 @@ dependencies:
   - pip
   - pip:
       - django-static-mathjax>=3.2,<4
-      - z3-solver>=5.5
+      - z3-solver>=4.15.3
       - --editable .
