@@ -20,6 +20,14 @@ from fairtheory.analysis.intervals import Estimate
 from fairtheory.notebook import plots, typeset
 from fairtheory.notebook.parameters import AS_RUN, check_namespace
 from fairtheory.policies.streams import substream
+from fairtheory.tables import OPTIONS
+
+
+class _Parameters(dict[str, object]):
+    def __missing__(self, name: str) -> None:
+        """A copy of notebook 12 asks for every layout option. One that is newer than the copy is not given."""
+        if name not in OPTIONS:
+            raise KeyError(name)
 
 
 class Notebook:
@@ -30,7 +38,7 @@ class Notebook:
 
     def __init__(self, name: str, namespace: dict[str, Any]) -> None:
         self.name = name
-        self.parameters = check_namespace(namespace)
+        self.parameters = _Parameters(check_namespace(namespace))
         self._root = substream(namespace["seed"], name)
         if out := os.environ.get("FAIRTHEORY_OUT"):
             Path(out).mkdir(parents=True, exist_ok=True)
