@@ -4,5 +4,5 @@ import lazy_loader
 
 # Loaded on first use, so that reading a notebook's parameters does not import matplotlib.
 __getattr__, __dir__, __all__ = lazy_loader.attach(
-    __name__, ["latex", "parameters", "plots", "typeset"], {"outputs": ["Notebook"]}
+    __name__, ["latex", "outputs", "parameters", "plots", "typeset"], {"outputs": ["Notebook"]}
 )
