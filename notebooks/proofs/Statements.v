@@ -271,7 +271,7 @@ Record setting (M : market) (X : box) (b b' : R) (T : nat) (x : matrix) : Prop :
   setting_allocation : feasible M x }.
 
 (** The factor that they share. It depends on the box and on how unequal the budgets are. *)
-Definition K (X : box) (b b' : R) : R := 19 * (b' / b) * (1 + delta X) ^ 3 / (low X * delta X) ^ 2.
+Definition K (X : box) (b b' : R) : R := 7 * (b' / b) * (1 + delta X) ^ 3 / (low X * delta X) ^ 2.
 
 (** Theorem 2. With uniform supply, DA-EtC's regret is of order T0 + T sqrt(nm / T0), up to logarithms. *)
 Definition theorem_2 : Prop :=
