@@ -3,11 +3,15 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN = "$(VENV)/bin/python" -m
 
-.PHONY: evidence test test-other-processor refresh docs bench lint
+.PHONY: evidence proofs test test-other-processor refresh docs bench lint
 
 # Run the notebooks into evidence/. Example: make evidence NOTEBOOKS=03 ARGS="-p seed 1"
 evidence: $(VENV)/.installed
 	$(RUN) fairtheory run $(NOTEBOOKS) $(ARGS)
+
+# Build notebooks/proofs/ afresh with Coq, and check each statement. ARGS=--coqchk adds the separate checker.
+proofs: $(VENV)/.installed
+	$(RUN) tools.proofs $(ARGS)
 
 # Unit tests, doctests and nbval. A notebook's cells share a kernel, so each file stays in one process.
 test: $(VENV)/.installed-dev

@@ -10,6 +10,7 @@ import pytest
 from nbval.plugin import IPyNbCell
 
 from fairtheory import datasets
+from fairtheory.analysis import coq
 
 
 def pytest_addoption(parser):
@@ -53,12 +54,26 @@ def pytest_runtest_setup(item):
         return (yield)
 
 
+@functools.cache
+def coq_problem():
+    """Why the committed results of Coq cannot be expected here, if they cannot."""
+    try:
+        newer = coq.version() > coq.WRITTEN_FOR
+    except coq.Unavailable as reason:
+        return str(reason)
+    return "this Coq is newer than 8.16; `make proofs` says whether it accepts the proofs" if newer else ""
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_call(item):
-    """Without the data, a real-data cell still has to run, since later cells may use its names."""
+    """Without the data or Coq, a cell that needs it still has to run, since later cells may use its names."""
     tags = item.cell.metadata.get("tags", ()) if isinstance(item, IPyNbCell) else ()
-    if "real-data" not in tags or datasets.available():
+    if "real-data" in tags and not datasets.available():
+        reason = datasets.MISSING_DATA
+    elif "coq" in tags and coq_problem():
+        reason = coq_problem()
+    else:
         return (yield)
     item.options["check"] = False
     yield
-    pytest.skip(datasets.MISSING_DATA)
+    pytest.skip(reason)

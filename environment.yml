@@ -1,4 +1,5 @@
 # In a clone: conda env create -f environment.yml. A test keeps this list in step with pyproject.toml.
+# Coq is optional, and comes from outside conda: see docs/proofs.md.
 name: fairtheory
 channels:
   - conda-forge
