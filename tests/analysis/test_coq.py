@@ -1,6 +1,5 @@
 """The driver reports what the kernel said, and a Coq that cannot judge gives a message, never a verdict."""
 
-import os
 import shutil
 import sys
 
@@ -72,7 +71,7 @@ def test_sound_proofs_pass_and_each_cheat_is_named(real_coq, tmp_path):
         "a familiar name": "assumes classic",
         "a loop": "assumes loop",
     }
-    assert sorted(os.listdir(tmp_path)) == sorted([*TOY, "_CoqProject"])
+    assert sorted(path.name for path in tmp_path.iterdir()) == sorted([*TOY, "_CoqProject"])
 
 
 @pytest.mark.parametrize(
