@@ -22,7 +22,7 @@ from fairtheory.cli import build_parser, data, run
 from fairtheory.suite import catalogue, ledger, markup
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "notebooks/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 COMMAND = re.compile(r"(?m)^(?:\w+=\S+ +)*(?:\.venv/bin/)?((?:fairtheory|papermill) .*)$")
 
 

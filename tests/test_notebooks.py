@@ -1,5 +1,6 @@
 """The committed notebooks as stored: the ledger has no gap, and each file is fit to read."""
 
+import re
 from collections import Counter
 
 import nbformat
@@ -29,8 +30,10 @@ def test_every_statement_of_the_paper_has_a_verdict():
     assert [name for name in NUMBERED + PROSE if name not in checked] == []
 
 
-def test_the_headline_claims_exist():
-    assert [name for name in ledger.HEADLINES if name not in IDS] == []
+def test_the_claims_that_the_report_names_exist():
+    template = (catalogue.ROOT / "notebooks/report.md.jinja").read_text(encoding="utf-8")
+    named = set(re.findall(r'"([a-z0-9-]+(?:/[a-z0-9-]+)+|[a-z]+-[a-z0-9-]+)"', template))
+    assert "theorem-2" in named and sorted(named - set(IDS)) == []
 
 
 def test_ids_are_unique():
@@ -64,13 +67,15 @@ def test_each_slip_in_the_errata_is_the_papers_and_stands_once():
 
 
 def test_the_map_has_every_numbered_result_and_the_book_every_notebook():
-    assert sorted(name for name in lemma_map.NODES if lemma_map.main_claim(name, CLAIMS)) == sorted(NUMBERED)
-    assert sorted(catalogue.place(entry.name) for entry in ENTRIES) == list(range(len(ENTRIES)))
+    standings = [name for results in ledger.standings(CLAIMS).values() for name in results]
+    assert sorted(lemma_map.NODES) == sorted(standings) == sorted(NUMBERED)
+    assert sorted(catalogue.contents()) == [entry.name for entry in ENTRIES]
 
 
 def test_the_generated_docs_are_current():
     docs = refresh.generated_docs()
-    stale = [path.name for path, content in docs.items() if path.read_text(encoding="utf-8") != content]
+    as_bytes = {path: text if isinstance(text, bytes) else text.encode() for path, text in docs.items()}
+    stale = [path.name for path, content in as_bytes.items() if path.read_bytes() != content]
     assert stale == [], "run `make docs`"
 
 

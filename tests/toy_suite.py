@@ -1,5 +1,8 @@
 """Tiny notebooks that stand in for the real ones."""
 
+import shutil
+from pathlib import Path
+
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
@@ -66,6 +69,8 @@ def install(monkeypatch, root, notebooks):
     (root / "notebooks").mkdir(exist_ok=True)
     for name, content in notebooks.items():
         nbformat.write(content, root / "notebooks" / f"{name}.ipynb")
+    for name in ("README.md", "report.md.jinja"):
+        shutil.copy(Path(__file__).parents[1] / "notebooks" / name, root / "notebooks")
     monkeypatch.setattr(catalogue, "ROOT", root)
     monkeypatch.chdir(root)
 

@@ -45,20 +45,12 @@ NODES = {
 }
 # A standing's fill, and a sign for those who cannot tell the colours apart.
 STANDINGS = {
-    "supported as printed": ("#cfeadf", "✓"),
-    "supported once repaired": ("#d9e6f7", "✓*"),
-    "not supported": ("#fdd9c4", "✗"),
+    "as printed": ("#cfeadf", "✓"),
+    "after a repair": ("#d9e6f7", "✓*"),
+    "not at all": ("#fdd9c4", "✗"),
+    "undecided": ("#fcf3d4", "?"),
 }
 COLUMN, ROW, WIDTH, HEIGHT = 150, 72, 128, 42
-
-
-def main_claim(name: str, claims: Sequence[ledger.Row]) -> tuple[ledger.Row, str] | None:
-    """The claim that checks a numbered result, and the result's standing."""
-    by_id = {claim["id"]: claim for claim in claims}
-    claim = by_id.get(f"{name}/repaired") or by_id.get(name)
-    if claim is None:
-        return None
-    return claim, list(STANDINGS)[claim["id"] != name if claim["verdict"] == "supported" else 2]
 
 
 def svg(claims: Sequence[ledger.Row], address: Callable[[ledger.Row], str]) -> str:
@@ -67,9 +59,9 @@ def svg(claims: Sequence[ledger.Row], address: Callable[[ledger.Row], str]) -> s
         _arrow(places[f"lemma-{cited}"], places[name]) for name, node in NODES.items() for cited in node.cites
     ]
     boxes = [
-        f'<a href="{escape(address(found[0]))}">{_box(name, *places[name], *STANDINGS[found[1]])}</a>'
-        for name in NODES
-        if (found := main_claim(name, claims))
+        f'<a href="{escape(address(claim))}">{_box(name, *places[name], *STANDINGS[standing])}</a>'
+        for standing, results in ledger.standings(claims).items()
+        for name, claim in results.items()
     ]
     legend = [
         f'<rect x="690" y="{12 + 26 * k}" width="18" height="18" rx="3" fill="{fill}" stroke="#586272"/>'

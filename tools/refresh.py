@@ -1,19 +1,20 @@
 """Re-execute the committed notebooks in place, and rebuild the parts of the docs that come from them."""
 
 import argparse
+import base64
 import re
-import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from urllib.parse import quote
 
 import nbformat
 
 from fairtheory import datasets
-from fairtheory.suite import catalogue, ledger, runner
+from fairtheory.suite import catalogue, findings, ledger, pictures, runner
 from fairtheory.suite.evidence import Evidence, write
+from fairtheory.suite.findings import address, plain
 from tools import lemma_map
 
 LEDGER_INTRODUCTION = """\
@@ -74,35 +75,28 @@ def execute(entries: Sequence[catalogue.Entry]) -> list[str]:
             name, error = result.name, result.error
             for flip in result.record["flips"]:
                 print(f"FLIPPED {flip}")
-            if faults := [error] if error else blemishes(tidy(result.notebook)):
+            lost = [
+                f"{c['id']} was not run: {c['measured']}" for c in result.claims if c["verdict"] == "not run"
+            ]
+            faults = [error] if error else lost[:1] + blemishes(tidy(result.notebook))
+            if faults:
                 problems.append(f"{name} was left as it was: {', '.join(faults)}")
                 continue
             write(paths[name], nbformat.writes(result.notebook) + "\n")
-            if name == Path(ledger.HEADLINE_FIGURE).parent.name:
-                shutil.copyfile(Path(folder, ledger.HEADLINE_FIGURE), catalogue.ROOT / "docs/slopes.png")
     return problems
-
-
-def _plain(text: str) -> str:
-    """Text that Markdown shows as it is, in one table cell."""
-    return re.sub(r"[\\`*_|$~<]|\](?=\()|&(?=#?\w+;)", r"\\\g<0>", " ".join(text.split()))
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
 
 
-def _address(claim: ledger.Row, root: str = "../") -> str:
-    return f"{root}notebooks/{claim['notebook']}.ipynb#{quote(ledger.anchor(claim['section']), safe='')}"
-
-
 def _ledger_page(claims: Sequence[ledger.Row]) -> str:
     def row(claim: ledger.Row) -> list[str]:
         return [
-            f"[{claim['id']}]({_address(claim)})<br>{claim['kind']} · {claim['basis']}",
-            _plain(claim["statement"]) + (f"<br>Note: {_plain(claim['note'])}" if claim["note"] else ""),
-            f"{_plain(claim['rule'])}<br>Predicted: {_plain(claim['predicted'])}",
-            _plain(claim["measured"]),
+            f"[{claim['id']}]({address(claim)})<br>{claim['kind']} · {claim['basis']}",
+            plain(claim["statement"]) + (f"<br>Note: {plain(claim['note'])}" if claim["note"] else ""),
+            f"{plain(claim['rule'])}<br>Predicted: {plain(claim['predicted'])}",
+            plain(claim["measured"]),
             claim["verdict"],
         ]
 
@@ -113,24 +107,13 @@ def _ledger_page(claims: Sequence[ledger.Row]) -> str:
     )
 
 
-def _errata_table(claims: Sequence[ledger.Row]) -> str:
-    def row(claim: ledger.Row) -> list[str]:
-        slip = {key: _plain(text) for key, text in claim["erratum"].items()}
-        where = f"[{slip['where']}]({_address(claim, '')}) ({slip['seriousness']})"
-        return [where, slip["printed"], slip["repair"], slip["changes"]]
-
-    return _table(
-        ["Where", "What is printed", "The repair", "What it changes"], map(row, ledger.errata(claims))
-    )
-
-
 def _parameters_table(entries: Sequence[catalogue.Entry]) -> str:
     rows = [
         [
             "" if position else f"[{entry.name}](../notebooks/{entry.path.name})",
             f"`{name}`",
             f"`{parameter.written}`",
-            _plain(parameter.meaning),
+            plain(parameter.meaning),
         ]
         for entry in entries
         for position, (name, parameter) in enumerate(entry.parameters.items())
@@ -149,25 +132,30 @@ def _filled(path: Path, parts: Mapping[str, str]) -> str:
     return text
 
 
-def generated_docs() -> dict[Path, str]:
-    """What each generated page should hold, given the committed notebooks."""
+def generated_docs() -> dict[Path, str | bytes]:
+    """What each generated file should hold, given the committed notebooks."""
     entries, root = catalogue.select(), catalogue.ROOT
     claims = ledger.in_paper_order(claim for entry in entries for claim in entry.claims)
-    readme = {
-        "what-stands": "".join(f"{sentence}\n" for sentence in ledger.what_stands(claims)),
-        "errata": _errata_table(claims),
-        "tallies": "".join(
-            f"- {name}. {ledger.tally(each)}.\n" for name, each in ledger.grouped(claims).items()
-        ),
-    }
-    return {
+    figures: dict[Path, str | bytes] = {}
+
+    def figure(folder: str, name: str) -> str | None:
+        picture = pictures.first(nbformat.read(root / f"notebooks/{name}.ipynb", as_version=4))
+        if picture is None:
+            return None
+        figures[root / f"docs/figures/{name}.png"] = base64.b64decode(picture.partition(",")[2])
+        return f"{folder}/{name}.png"
+
+    readme = findings.parts(claims, partial(figure, "docs/figures"), root="")
+    pages: dict[Path, str | bytes] = {
+        root / "README.md": _filled(root / "README.md", {"findings": readme.in_brief()}),
+        root / "docs/report.md": findings.parts(claims, partial(figure, "figures")).report(),
         root / "docs/claims.md": _ledger_page(claims),
-        root / "docs/lemmas.svg": lemma_map.svg(claims, _address),
-        root / "README.md": _filled(root / "README.md", readme),
-        root / "docs/running.md": _filled(
-            root / "docs/running.md", {"parameters": _parameters_table(entries)}
+        root / "docs/lemmas.svg": lemma_map.svg(claims, address),
+        root / "docs/parameters.md": _filled(
+            root / "docs/parameters.md", {"parameters": _parameters_table(entries)}
         ),
     }
+    return pages | figures
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -25,7 +25,7 @@ from fairtheory.tables import OPTIONS
 
 class _Parameters(dict[str, object]):
     def __missing__(self, name: str) -> None:
-        """A copy of notebook 12 asks for every layout option. One that is newer than the copy is not given."""
+        """A copy of notebook 12 asks for every layout option. One newer than the copy is not given."""
         if name not in OPTIONS:
             raise KeyError(name)
 

@@ -5,6 +5,7 @@ one of the kinds below, and the same rule checks a value from `fairtheory run -p
 """
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from difflib import get_close_matches
@@ -106,6 +107,14 @@ def _flag(value: Any) -> bool:
     return word in ("true", "yes", "1")
 
 
+def _plain(value: Any) -> Any:
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(str(value))
+    return {"True": True, "False": False, "None": None}.get(str(value), value)
+
+
+PLAIN = Kind("any value", _plain)  # a parameter with no kind is read as `papermill -p` reads it
 _GAP = _real(0.5, "a number strictly between 0 and 0.5")
 _FRACTION = _real(1, "a number strictly between 0 and 1")
 _POSITIVE = _real(inf, "a finite positive number")

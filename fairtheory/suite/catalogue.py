@@ -2,25 +2,19 @@
 
 import ast
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from fairtheory.notebook.parameters import Kind, kind_of, refuse_unknown
+from fairtheory.notebook.parameters import PLAIN, Kind, kind_of, refuse_unknown
 from fairtheory.suite import ledger
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # Holds notebooks/ and docs/: a wheel carries them inside the package, a checkout beside it.
 ROOT = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
-# The book's parts, and the numbers of their notebooks in reading order.
-PARTS = {
-    "Start here": ("00",),
-    "The paper's results": ("01", "02", "03", "04", "05"),
-    "Inside the proofs": ("06", "07", "08", "09", "14"),
-    "Beyond the paper": ("13", "10", "15"),
-    "Your own work": ("11", "12"),
-}
 
 
 @dataclass(frozen=True)
@@ -46,20 +40,16 @@ def read(path: Path) -> Entry:
     """Describe a notebook without running it."""
     try:
         notebook = json.loads(path.read_bytes())
+        if "worksheets" in notebook:  # format 3
+            notebook = import_module("nbformat").read(path, as_version=4)
         declared, injected = (_tagged(notebook, tag) for tag in ("parameters", "injected-parameters"))
-        parameters, given = _declared(declared or ""), _assigned(injected or "")
+        parameters, given = _declared(declared or ""), _declared(injected or "")
         claims = ledger.claims_in(notebook, path.stem)
     except (ValueError, LookupError, TypeError, AttributeError, SyntaxError, NameError) as error:
         raise ValueError(f"cannot read the notebook {str(path)!r}: {error!r}") from error
-    return Entry(
-        path.stem,
-        path,
-        ledger.title_of(notebook) or path.stem,
-        parameters,
-        claims,
-        given,
-        declared is not None,
-    )
+    values = {name: each.default for name, each in given.items()}
+    title = ledger.title_of(notebook) or path.stem
+    return Entry(path.stem, path, title, parameters, claims, values, declared is not None)
 
 
 def _tagged(notebook: Any, tag: str) -> str | None:
@@ -67,31 +57,43 @@ def _tagged(notebook: Any, tag: str) -> str | None:
     return next(("".join(cell["source"]) for cell in cells), None)
 
 
-def _assigned(source: str) -> dict[str, Any]:
-    lines = [node for node in ast.parse(source).body if isinstance(node, ast.Assign)]
-    return {ast.unparse(line.targets[0]): eval(ast.unparse(line.value), {}) for line in lines}
-
-
 def _declared(source: str) -> dict[str, Parameter]:
+    """The assignments of a cell, read without running it."""
+    source = re.sub(r"(?m)^([ \t]*)(\w+ *= *)?[%!].*", r"\1pass", source)  # IPython's magics are not Python
     parameters = {}
     for node in ast.parse(source).body:
-        if isinstance(node, ast.AnnAssign) and node.value and (kind := kind_of(ast.unparse(node.annotation))):
-            name, text = ast.unparse(node.target), ast.get_source_segment(source, node.value) or ""
-            default = eval(f"({text})", {})  # not literal_eval, which refuses 10**6
-            after = source.split("\n")[(node.end_lineno or 1) - 1].encode()[node.end_col_offset :].decode()
-            written, meaning = " ".join(text.split()), after.partition("#")[2].strip()
-            parameters[name] = Parameter(kind, kind.check(name, default), written, meaning)
+        match node:
+            case ast.AnnAssign(target=ast.Name(name), value=ast.expr() as value):
+                kind = kind_of(ast.unparse(node.annotation))
+            case ast.Assign(targets=[ast.Name(name), *_], value=value):
+                kind = None
+            case _:
+                continue
+        text = ast.get_source_segment(source, value) or ""
+        default = kind.check(name, eval(f"({text})", {})) if kind else _evaluated(text)
+        last_line = source.split("\n")[(node.end_lineno or 1) - 1]
+        comment = last_line.encode()[node.end_col_offset :].decode().partition("#")[2]
+        parameters[name] = Parameter(kind or PLAIN, default, " ".join(text.split()), comment.strip())
     return parameters
 
 
-def part_of(name: str) -> str:
-    return next((part for part, numbers in PARTS.items() if name[:2] in numbers), "Your own work")
+def _evaluated(text: str) -> Any:
+    """A default's value, or its text if it needs more than arithmetic and `float`, as in `float("inf")`."""
+    try:
+        return eval(f"({text})", {"__builtins__": {"float": float}})
+    except Exception:
+        return text
+
+
+def contents() -> dict[str, str]:
+    """Each shipped notebook's part of the book, in the order that notebooks/README.md gives."""
+    parts = (ROOT / "notebooks/README.md").read_text(encoding="utf-8").split("\n## ")[1:]
+    return {name: part.split("\n")[0] for part in parts for name in re.findall(r"\(([\w-]+)\.ipynb\)", part)}
 
 
 def place(name: str) -> int:
     """A notebook's place in the book. Users' own come last."""
-    order = [number for numbers in PARTS.values() for number in numbers]
-    return order.index(name[:2]) if name[:2] in order else len(order)
+    return [*contents(), name].index(name)
 
 
 def shipped() -> list[Path]:
@@ -121,11 +123,7 @@ def _find(word: str) -> Path:
 def assign(entries: Sequence[Entry], given: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """For each notebook, the checked values of the given parameters that it has."""
     if given and not any(entry.parameters for entry in entries):
-        lack = (
-            "parameter with a kind, as in `runs: Runs = 20`"
-            if entries[0].tagged
-            else "cell tagged `parameters`"
-        )
+        lack = "assignment in its `parameters` cell" if entries[0].tagged else "cell tagged `parameters`"
         raise ValueError(f"cannot set {', '.join(given)}: {entries[0].name} has no {lack}")
     refuse_unknown(given, [name for entry in entries for name in entry.parameters])
     settings: dict[str, dict[str, Any]] = {entry.name: {} for entry in entries}

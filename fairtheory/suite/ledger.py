@@ -5,21 +5,15 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, get_args
 
-from fairtheory.analysis.claims import MIME, Seriousness
+from fairtheory.analysis.claims import MIME, Record, Seriousness
 from fairtheory.analysis.rules import Verdict
 
 Row = dict[str, Any]  # a claim's `Record`, with its notebook and section
 
 VERDICTS = get_args(Verdict)
-HEADLINE_FIGURE = "figures/03-slopes/worst-case-slopes.png"
-THEOREMS = {"Theorem 1": "theorem-1/repaired", "Theorem 2": "theorem-2", "Theorem 3": "theorem-3/repaired"}
-EXPERIMENTS = ("baselines-far-worse", "long-run-ranking", "da-ucb-beats-etc", "da-ucb-beats-rda-ucb")
-HEADLINES = (*THEOREMS.values(), "da-ucb-beats-etc", "da-ucb-bound", "recommended/authors-markets")
-GROUPS = (
-    "The paper's claims, as we read them and with the repairs",
-    "Statements that we questioned, tested as printed",
-    "Our own claims",
-)
+GROUPS = ("The paper's theory, as printed and as repaired", "The paper's experiments", "Our own claims")
+STANDINGS = ("as printed", "after a repair", "not at all", "undecided")
+_FIELDS = Record.__required_keys__ - {"kind", "basis"}  # the oldest records lack those two
 
 
 def headings(cell: Mapping[str, Any]) -> list[str]:
@@ -50,9 +44,15 @@ def claims_in(notebook: Mapping[str, Any], name: str) -> list[Row]:
     for cell in notebook["cells"]:
         section = [section, *headings(cell)][-1]
         for output in cell.get("outputs", ()):
-            if claim := output.get("data", {}).get(MIME):
+            claim = claim_of(output)
+            if claim:
                 claims.append({"id": claim["id"], "notebook": name, "section": section, **claim})
     return claims
+
+
+def claim_of(output: Mapping[str, Any]) -> Row | None:
+    record = output.get("data", {}).get(MIME)
+    return record if isinstance(record, dict) and record.keys() >= _FIELDS else None
 
 
 def in_paper_order(claims: Iterable[Row]) -> list[Row]:
@@ -67,48 +67,33 @@ def in_paper_order(claims: Iterable[Row]) -> list[Row]:
     return sorted(claims, key=place)
 
 
-def headlines(claims: Iterable[Row]) -> list[Row]:
-    by_id = {claim["id"]: claim for claim in claims}
-    return [by_id[name] for name in HEADLINES if name in by_id]
-
-
 def grouped(claims: Iterable[Row]) -> dict[str, list[Row]]:
     """The claims under each of `GROUPS`. A record stored with no kind counts as the paper's."""
     groups: dict[str, list[Row]] = {title: [] for title in GROUPS}
     for claim in claims:
-        kind = claim.get("kind", "paper")
-        slip = kind not in ("paper", "experiment") or "erratum" in claim
-        groups[GROUPS[2 if kind == "ours" else slip]].append(claim)
+        groups[GROUPS[{"experiment": 1, "ours": 2}.get(claim.get("kind", ""), 0)]].append(claim)
     return {title: members for title, members in groups.items() if members}
+
+
+def standings(claims: Iterable[Row]) -> dict[str, dict[str, Row]]:
+    """The numbered results under each of `STANDINGS`, with the claim that decides each.
+
+    That claim is `lemma-8/repaired` where a repair was needed, and otherwise plain `lemma-8`.
+    """
+    found: dict[str, dict[str, Row]] = {standing: {} for standing in STANDINGS}
+    for claim in in_paper_order(claims):
+        numbered = re.fullmatch(r"((?:theorem|lemma)-\d+)(/repaired)?", claim["id"])
+        if numbered:
+            stands = "after a repair" if numbered[2] else "as printed"
+            standing = {"supported": stands, "refuted": "not at all"}.get(claim["verdict"], "undecided")
+            found[standing][numbered[1]] = claim
+    return found
 
 
 def errata(claims: Iterable[Row]) -> list[Row]:
     """The claims that carry an erratum, the most serious first."""
     carriers = in_paper_order(claim for claim in claims if "erratum" in claim)
     return sorted(carriers, key=lambda claim: get_args(Seriousness).index(claim["erratum"]["seriousness"]))
-
-
-def what_stands(claims: Sequence[Row]) -> list[str]:
-    """The findings in up to three sentences, each as far as these verdicts bear it out."""
-    verdicts = {claim["id"]: claim["verdict"] for claim in claims}
-    theorems = {name: verdicts[id] for name, id in THEOREMS.items() if id in verdicts}
-    sentences = []
-    if list(theorems.values()) == ["supported"] * len(THEOREMS):
-        sentences.append(
-            "All three of the paper's theorems stand, the first and third after repairs: over T items, "
-            "and up to logarithms, regret grows at most like T^(2/3) for DA-EtC, which explores and then "
-            "commits, and like √T for the optimistic RDA-UCB, while no planner beats √T on every market."
-        )
-    elif theorems:
-        sentences.append(", ".join(f"{name} is {verdict}" for name, verdict in theorems.items()) + ".")
-    if all(verdicts.get(id) == "supported" for id in EXPERIMENTS):
-        sentences.append(
-            "The main conclusions of its experiments stand too: in the long run DA-UCB, a simpler optimistic "
-            "algorithm, loses least."
-        )
-    if slips := errata(claims):
-        sentences.append(f"We suggest {len(slips)} corrections or clarifications, listed below.")
-    return sentences
 
 
 def flips(before: Iterable[Row], after: Iterable[Row]) -> list[str]:

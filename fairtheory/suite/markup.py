@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import pygments
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, Tag
 from markupsafe import Markup, escape
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments.formatters import HtmlFormatter
@@ -24,6 +25,10 @@ class _MarkedFormulas(IPythonRenderer):
 
     def latex_environment(self, name: str, body: str) -> str:
         return f'<span class="math display">{super().latex_environment(name, body)}</span>'
+
+    def image(self, *arguments: Any, **options: Any) -> str:
+        """Leave the address as it is written: Jupyter's own method raises on a missing attachment."""
+        return super(IPythonRenderer, self).image(*arguments, **options)
 
 
 def markdown(source: str) -> Markup:
@@ -77,10 +82,11 @@ def finish(
         name = anchor(heading.get_text())
         heading["id"] = f"{name}-{seen[name]}" if seen[name] else name
         seen[name] += 1
-        for text in heading.find_all(string=True, recursive=False):
-            text.replace_with(BeautifulSoup(powers(str(text)), "html.parser"))
+        _raise_powers(heading)
         if heading.name == "h2":
             sections.append((str(heading["id"]), Markup(heading.decode_contents())))
+    for element in soup.select(".report :is(p, li, td, strong, a)"):
+        _raise_powers(element)
     for link in soup.select("a[href]"):
         if target := relink(str(link["href"])):
             link["href"] = target
@@ -88,7 +94,16 @@ def finish(
             link.unwrap()
     for table in soup.select("table"):
         table.wrap(soup.new_tag("div", attrs={"class": "scroll"}))
+        labels = [f"{heading.get_text()}: " for heading in table.select("thead th")]
+        for row in table.select(".report tr"):  # on a phone, the report's rows are stacked
+            for cell, label in zip(row.select("td"), labels, strict=False):
+                cell["data-label"] = label
     for cell in soup.find_all("td"):
         if not re.search(r"[^\W\d_]{2}", cell.get_text()):  # no words, so never split it over lines
             cell["class"] = "numbers"
     return Markup(soup.decode()), sections
+
+
+def _raise_powers(element: Tag) -> None:
+    for text in element.find_all(string=True, recursive=False):
+        text.replace_with(BeautifulSoup(powers(str(text)), "html.parser"))

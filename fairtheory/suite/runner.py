@@ -1,10 +1,11 @@
-"""Executing notebooks with papermill, two at a time, in kernels of this very interpreter."""
+"""Executing notebooks with papermill, several at a time, in kernels of this very interpreter."""
 
 import asyncio
 import json
 import logging
 import os
 import platform
+import re
 import tempfile
 import threading
 import time
@@ -19,15 +20,17 @@ from typing import Any
 
 import nbformat
 import papermill
+import psutil
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_client.utils import run_sync
+from papermill.execute import remove_error_markers
 from tqdm import tqdm
 
 from fairtheory._support.text import for_terminal
 from fairtheory.notebook.parameters import AS_RUN
 from fairtheory.simulation.threads import usable_cores
-from fairtheory.suite import ledger
+from fairtheory.suite import ledger, pictures
 from fairtheory.suite.catalogue import Entry
 from fairtheory.suite.evidence import Evidence, Executed
 
@@ -38,7 +41,16 @@ KERNEL_ENVIRONMENT = {
     **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")},
 }
 PACKAGES = ("fairtheory", "numpy", "scipy", "numba", "cvxpy", "statsmodels", "pandas", "seaborn", "papermill")
-SLOWEST = ("03", "10", "15", "05", "11", "13")  # started first, so that no core waits for them at the end
+SLOWEST = (
+    "14",
+    "03",
+    "10",
+    "15",
+    "05",
+    "11",
+    "16",
+)  # started first, so that no core waits for them at the end
+MEMORY_FOR_A_NOTEBOOK = 2**30
 
 logging.getLogger("papermill").setLevel(logging.CRITICAL)  # a failure is reported once, by the caller
 
@@ -55,14 +67,29 @@ class Kernel(AsyncKernelManager):
         super().__init__(kernel_name="python3", kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
         self.environment = environment
         self.process: Popen[bytes] | None = None
+        self.clients: list[Any] = []
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         await super().start_kernel(**options, env=self.environment, stdout=DEVNULL, stderr=DEVNULL)
         self.process = getattr(self.provisioner, "process", None)
 
+    def client(self, **options: Any) -> Any:
+        self.clients.append(super().client(**options))
+        return self.clients[-1]
+
     def kill(self) -> None:
         if self.process:
             self.process.kill()
+
+    def close(self) -> None:
+        """Papermill leaves the sockets, threads and event loop of a kernel that it was given open."""
+        while self.clients:
+            self.clients.pop().stop_channels()
+        if self.has_kernel:
+            run_sync(self.shutdown_kernel)(now=True)
+        with suppress(RuntimeError):
+            asyncio.get_event_loop().close()
+        asyncio.set_event_loop(None)
 
 
 class Execution:
@@ -72,7 +99,9 @@ class Execution:
         self, entry: Entry, settings: Mapping[str, Any], staged: Path, scheduler: str | None
     ) -> None:
         self.entry, self.settings, self.staged = entry, {**entry.injected, **settings}, staged
-        self.notebook = nbformat.read(entry.path, as_version=4)
+        # One converted from format 3 has a class that papermill does not know.
+        self.notebook = nbformat.from_dict(nbformat.read(entry.path, as_version=4))
+        _allow_expected_errors(self.notebook)
         # A new IPython folder keeps the user's start-up files out of the results.
         folders = {"IPYTHONDIR": str(staged / "ipython"), "FAIRTHEORY_OUT": str(staged)}
         cluster = {"FAIRTHEORY_SCHEDULER": scheduler} if scheduler else {}
@@ -85,10 +114,12 @@ class Execution:
         parameters = {name: each.default for name, each in self.entry.parameters.items()} | self.settings
         with suppress(FileNotFoundError):
             parameters |= json.loads((self.staged / AS_RUN).read_bytes())
-        self.notebook.metadata["papermill"] = {"parameters": self.settings}
+        earlier = self.notebook.metadata.get("fairtheory", {}).get("pictures", {})
+        self.notebook.metadata["papermill"] = {"parameters": _as_json(self.settings)}
         self.notebook.metadata["fairtheory"] = {
             "name": self.entry.name,
-            "parameters": parameters,
+            "parameters": _as_json(parameters),
+            "pictures": earlier | pictures.linked(self.notebook, self.entry.path.parent),
             "versions": {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}},
             "finished": f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC",
             "seconds": round(time.monotonic() - started, 1),
@@ -115,19 +146,50 @@ class Execution:
                 on_notebook_start=lambda notebook: setattr(self, "notebook", notebook),  # kept if it fails
                 on_cell_start=lambda **_: on_cell(),
             )
-        except papermill.PapermillExecutionError as error:
-            return f"{error.ename}: {error.evalue}"
-        except RuntimeError as error:
+        except papermill.PapermillExecutionError:
+            return self._unexpected_error()
+        except Exception as error:  # whatever it is, it must not cost the other notebooks
             # The system's answer to a lack of memory is signal 9.
             killed = self.kernel.process is not None and self.kernel.process.poll() == -9
-            return f"{error} (it was killed, as when memory runs out)" if killed else str(error)
+            return (
+                f"{error} (it was killed, as when memory runs out)" if killed else str(error) or repr(error)
+            )
         finally:
-            if self.kernel.has_kernel:
-                run_sync(self.kernel.shutdown_kernel)(now=True)
-            with suppress(RuntimeError):  # Jupyter opens an event loop in this thread, and never closes it
-                asyncio.get_event_loop().close()
-            asyncio.set_event_loop(None)
+            self.kernel.close()
         return None
+
+    def _unexpected_error(self) -> str | None:
+        """The error that stopped the notebook. Papermill also complains of those that a cell's tag allows."""
+        cells = remove_error_markers(self.notebook).cells
+        for cell in cells:
+            if cell.metadata.get("papermill", {}).get("exception"):
+                errors = [
+                    f"{each.ename}: {each.evalue}" for each in cell.outputs if each.output_type == "error"
+                ]
+                error = errors[-1] if errors else "a cell failed"
+                return None if error in ("SystemExit: ", "SystemExit: 0") else error
+        return None
+
+
+def _as_json(values: Mapping[str, Any]) -> dict[str, Any]:
+    """A parameter may be anything, and what JSON cannot hold is recorded as text."""
+    return json.loads(json.dumps(values, default=str, skipkeys=True), parse_constant=str)
+
+
+def _allow_expected_errors(notebook: nbformat.NotebookNode) -> None:
+    """Nbval has two more ways to say `raises-exception`."""
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags", [])
+        marked = "nbval-raises-exception" in tags or re.search(
+            r"(?m)^\s*#+ *NBVAL_RAISES_EXCEPTION", cell.source
+        )
+        if marked and "raises-exception" not in tags:
+            cell.metadata["tags"] = [*tags, "raises-exception"]
+
+
+def notebooks_at_once() -> int:
+    """One for each core, as far as memory allows. Beyond eight, the slowest notebook sets the time."""
+    return max(1, min(usable_cores(), psutil.virtual_memory().available // MEMORY_FOR_A_NOTEBOOK, 8))
 
 
 def run_all(
@@ -135,6 +197,7 @@ def run_all(
     settings: Mapping[str, Mapping[str, Any]],
     evidence: Evidence,
     scheduler: str | None = None,
+    at_once: int | None = None,
 ) -> list[Executed]:
     """Run the notebooks and keep each as soon as it ends. A failure does not stop the others."""
     queue = sorted(entries, key=lambda entry: turn(entry.name))
@@ -166,7 +229,7 @@ def run_all(
         cells = sum(len(execution.notebook.cells) for execution in executions)
         with (
             tqdm(total=cells, unit="cell", leave=False, disable=None, smoothing=0) as bar,
-            ThreadPoolExecutor(min(2, usable_cores())) as pool,
+            ThreadPoolExecutor(at_once or notebooks_at_once()) as pool,
         ):
             futures: list[Future[Executed]] = []
             try:

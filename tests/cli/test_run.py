@@ -121,7 +121,7 @@ def test_a_claim_that_is_not_run_shows_what_the_committed_notebook_found():
     [found] = summary()["claims"]
     assert found["verdict"] == "not run"
     assert found["committed"] == {"verdict": "refuted", "measured": "0.66 [0.65, 0.67]"}
-    for page in "index", "needy":
+    for page in "index", "docs/claims", "needy":
         assert "Not from this run" in Path(f"evidence/{page}.html").read_text(encoding="utf-8")
 
 
@@ -149,6 +149,7 @@ def test_the_scheduler_is_checked_and_then_reaches_the_kernel(monkeypatch):
             "unknown parameter 'horizons'; the valid ones are seed, runs",
         ),
         (["-p", "runs", "1"], "runs must be a whole number from 2 to 1e15, not '1'; it takes seed, runs"),
+        (["--jobs", "0"], "--jobs must be a whole number of at least 1"),
         (["three"], "unknown notebook 'three'; the notebooks are 01-one, 02-two"),
         (["--out", "notebooks"], "01-one.ipynb' is not the output of a run"),
         (["--out", "site"], "index.html' is not the output of a run"),

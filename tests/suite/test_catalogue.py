@@ -28,6 +28,7 @@ def test_the_parameters_cell_is_read_without_running_it():
         "runs": (20, "independent runs per point"),
         "horizons": ([1000, 10_000, 100_000], "values of T, with Δ = 0.1 (#1)"),
         "label": ("é # not a comment", ""),
+        "scratch": (3, ""),
     }
 
 

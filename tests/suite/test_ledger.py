@@ -34,23 +34,33 @@ def test_only_supported_against_refuted_is_a_flip():
     assert ledger.flips([], [{"id": "new", "verdict": "refuted"}]) == []
 
 
-def test_slips_and_our_own_claims_are_counted_apart_and_errata_go_by_seriousness():
+def test_the_papers_claims_are_counted_with_their_slips_and_errata_go_by_seriousness():
     claims = [
         claim("lemma-1", "refuted", kind="misprint", erratum={"seriousness": "typographical"}),
-        claim("lemma-2", "refuted", kind="misprint"),
+        claim("lemma-2"),
         claim("table", "refuted", kind="experiment", erratum={"seriousness": "substantial"}),
         claim("ranking", kind="experiment"),
         claim("mine", kind="ours"),
     ]
     groups = [[each["id"] for each in group] for group in ledger.grouped(claims).values()]
-    assert groups == [["ranking"], ["lemma-1", "lemma-2", "table"], ["mine"]]
+    assert groups == [["lemma-1", "lemma-2"], ["table", "ranking"], ["mine"]]
     assert [each["id"] for each in ledger.errata(claims)] == ["table", "lemma-1"]
 
 
-def test_the_theorems_are_said_to_stand_only_if_all_are_supported():
-    claims = [claim(id) for id in ledger.THEOREMS.values()]
-    assert ledger.what_stands(claims)[0].startswith("All three")
-    claims[1]["verdict"] = "inconclusive"
-    assert ledger.what_stands(claims) == [
-        "Theorem 1 is supported, Theorem 2 is inconclusive, Theorem 3 is supported."
-    ]
+def test_how_the_numbered_results_stand():
+    verdicts = {
+        "theorem-1/as-printed": "refuted",
+        "theorem-1/repaired": "supported",
+        "theorem-2": "supported",
+        "theorem-2/tight": "refuted",
+        "lemma-3/repaired": "refuted",
+        "lemma-4": "inconclusive",
+        "lemma-5": "not run",
+    }
+    found = ledger.standings(claim(id, verdict) for id, verdict in verdicts.items())
+    assert {standing: list(results) for standing, results in found.items()} == {
+        "as printed": ["theorem-2"],
+        "after a repair": ["theorem-1"],
+        "not at all": ["lemma-3"],
+        "undecided": ["lemma-4", "lemma-5"],
+    }

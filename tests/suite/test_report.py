@@ -37,8 +37,6 @@ def publish(folder, results):
 def site(tmp_path_factory):
     """The pages that a full run gives, made from the committed outputs."""
     folder = tmp_path_factory.mktemp("site")
-    (folder / ledger.HEADLINE_FIGURE).parent.mkdir(parents=True)
-    shutil.copy(catalogue.ROOT / "docs/slopes.png", folder / ledger.HEADLINE_FIGURE)
     return publish(folder, [as_result(path.stem, nbformat.read(path, 4)) for path in catalogue.shipped()])
 
 
@@ -95,16 +93,22 @@ def test_links_lead_to_pages_or_become_text_when_the_notebook_was_not_run(toy_si
     assert "method.html: ../01-one.html#Links" in broken_links(toy_site)
 
 
-def test_the_index_has_the_findings_the_run_and_what_is_missing(toy_site):
-    text = " ".join(soup_of(toy_site / "index.html").text.split())
-    for expected in (
-        "Our own claims 1 claim: 1 refuted",
-        "Theorem 2 is supported.",
-        "the interval lies below 0.7",
-        "numpy 2.0.0",
-        "03-absent",
-    ):
-        assert expected in text
+def test_the_index_and_the_ledger_have_the_findings_the_run_and_what_is_missing(toy_site):
+    index, full = (
+        " ".join(soup_of(toy_site / f"{name}.html").text.split()) for name in ("index", "docs/claims")
+    )
+    assert all(expected in index for expected in ("1 stand as printed", "0.66 [0.65, 0.67]", "03-absent"))
+    assert "Our own claims 1 claim: 1 refuted" in full
+    assert "the interval lies below 0.7" in full and "numpy 2.0.0" in full
+
+
+def test_next_and_previous_lead_through_the_whole_book_in_its_order(site):
+    visited = [site / "index.html"]
+    while link := soup_of(visited[-1]).select_one("[rel=next]"):
+        visited.append((visited[-1].parent / link["href"]).resolve())
+        assert soup_of(visited[-1]).select_one("[rel=prev]")["href"].endswith(visited[-2].name)
+    assert sorted(visited) == sorted(site.rglob("*.html"))
+    assert [path.stem for path in visited if path.stem[:2].isdigit()] == list(catalogue.contents())
 
 
 def test_a_notebook_stored_with_no_kinds_is_still_published(tmp_path):
@@ -172,34 +176,42 @@ def test_that_check_can_fail(tmp_path, visit):
     assert "nosuchcommand" in undefined and "wider" in wide and "\\frac12" in raw
 
 
-def test_the_index_shows_the_figure_and_filters_the_ledger(site, visit):
+def test_the_report_has_its_four_figures_and_prints_to_six_pages_or_fewer(site, visit):
     page = visit(site / "index.html")
+    assert page.evaluate("[...document.images].filter((image) => image.naturalWidth > 0).length") == 4
+    assert "does not bear out" not in page.inner_text("main") and "not all in" not in page.inner_text("main")
+    assert 1 < len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4", prefer_css_page_size=True))) <= 6
+
+
+def test_the_ledger_is_filtered_and_a_claim_unfolds(site, visit):
+    page = visit(site / "docs/claims.html")
     claims = [claim for entry in catalogue.select() for claim in entry.claims]
-    shown = page.locator(".verdicts tbody tr:visible td:first-child code")
-    assert page.evaluate("document.querySelector('.hero img').naturalWidth") > 0
+    shown = page.locator(".claim:visible summary code")
     for verdict in (*ledger.VERDICTS, "all"):
         page.click(f"[data-show='{verdict}']")
         expected = [claim["id"] for claim in claims if verdict in ("all", claim["verdict"])]
         assert sorted(shown.all_inner_texts()) == sorted(expected)
-    page.fill("#search", "THEOREM-1/as-printed")
-    assert shown.all_inner_texts() == ["theorem-1/as-printed"]
-    shown.click()
+    page.fill("#search", "REFUTED theorem-1/AS-PRINTED")
+    assert "theorem-1/as-printed" in shown.all_inner_texts() and shown.count() < 4
+    assert "Rule" not in page.locator(".claim:visible").first.inner_text()
+    shown.first.click()
+    assert "Rule" in page.locator(".claim:visible").first.inner_text()
+    page.click(".claim[open] a")
     page.wait_for_selector(":is(h2, h3):target")
 
 
-def test_code_is_folded_until_asked_for(toy_site, visit):
-    page = visit(toy_site / "02-two.html")
-    code = page.locator(".code pre:visible")
-    assert code.count() == 0
-    page.click(".code summary >> nth=0")
-    assert code.count() == 1 and "runs: Runs = 20" in code.inner_text()
-    page.click("#unfold")
-    assert code.count() == 3
+def test_one_switch_shows_all_the_code_but_for_what_is_always_shown(tmp_path, visit):
+    always = nbformat.v4.new_code_cell("rule = 1", metadata={"tags": ["show-code"]})
+    page = visit(publish(tmp_path, [as_result("mine", notebook(always, "hidden = 2"))]) / "mine.html")
+    code = page.locator(".code:visible")
+    assert [text.strip() for text in code.all_inner_texts()] == ["rule = 1"]
+    page.click("#show-code")
+    assert code.count() == 4 and "runs: Runs = 20" in code.first.inner_text()
 
 
-@pytest.mark.parametrize(("name", "times", "formulas"), [("01-one", 3, 1), ("index", 3, 0)])
+@pytest.mark.parametrize(("name", "times", "formulas"), [("01-one", 3, 1), ("docs/claims", 3, 0)])
 def test_users_text_stays_text(toy_site, visit, name, times, formulas):
     page = visit(Path(toy_site, f"{name}.html"))
-    assert page.inner_text("main").count(AWKWARD) == times
+    assert page.text_content("main").count(AWKWARD) == times
     assert page.locator("mjx-container").count() == formulas
     assert page.title() != "ran"

@@ -10,11 +10,8 @@ from fairtheory import datasets
 from fairtheory.suite import markup
 from tools import refresh
 
-SAVE_FIGURE = """\
-import os, pathlib, time
-folder = pathlib.Path(os.environ["FAIRTHEORY_OUT"], "figures/03-slopes")
-folder.mkdir(parents=True)
-(folder / "worst-case-slopes.png").write_text("picture")
+SHOW_FIGURE = """\
+display({"image/png": "cGljdHVyZQ=="}, raw=True)
 print("a", flush=True); print("b")
 """
 
@@ -22,31 +19,30 @@ print("a", flush=True); print("b")
 @pytest.fixture(autouse=True)
 def pages(tmp_path):
     (tmp_path / "docs").mkdir()
-    (tmp_path / "docs/running.md").write_text("<!-- parameters -->\n<!-- /parameters -->\n")
-    parts = [f"<!-- {marker} -->old<!-- /{marker} -->" for marker in ("what-stands", "errata", "tallies")]
-    (tmp_path / "README.md").write_text("\n".join(["Top", *parts, "End\n"]))
+    (tmp_path / "docs/parameters.md").write_text("<!-- parameters -->\n<!-- /parameters -->\n")
+    (tmp_path / "README.md").write_text("Top\n<!-- findings -->stale<!-- /findings -->\nEnd\n")
 
 
 def test_a_refresh_is_repeatable_and_spares_a_notebook_that_would_be_spoiled(monkeypatch, tmp_path, capsys):
     notebooks = {
-        "03-slopes": notebook(SAVE_FIGURE, "## The rate", claiming(stored="inconclusive")),
+        "03-slopes": notebook(SHOW_FIGURE, "## The rate", claiming(stored="inconclusive")),
         "04-noisy": notebook("import sys; print('careful', file=sys.stderr)"),
     }
     install(monkeypatch, tmp_path, notebooks)
-    slopes, noisy = sorted(Path("notebooks").iterdir())
+    slopes, noisy = sorted(Path("notebooks").glob("*.ipynb"))
     before = noisy.read_bytes()
 
     assert refresh.main([]) == 1
     assert "04-noisy was left as it was: an error or a warning" in capsys.readouterr().err
     assert noisy.read_bytes() == before
-    assert Path("docs/slopes.png").read_text() == "picture"
+    assert Path("docs/figures/03-slopes.png").read_text() == "picture"
     link = "[theorem-2](../notebooks/03-slopes.ipynb#The-rate)<br>paper · simulation"
     rule = "the interval lies below 0.7<br>Predicted: at most 2/3"
     row = f"| {link} | Regret grows slowly. | {rule} | 0.66 [0.65, 0.67] | supported |"
     assert Path("docs/claims.md").read_text(encoding="utf-8").endswith(f"{row}\n")
     readme = Path("README.md").read_text()
-    assert "Theorem 2 is supported." in readme and "old" not in readme and readme.endswith("-->\nEnd\n")
-    assert "| `runs` | `20` | independent runs per point |" in Path("docs/running.md").read_text()
+    assert "1 stand as printed" in readme and "stale" not in readme and readme.endswith("-->\nEnd\n")
+    assert "| `runs` | `20` | independent runs per point |" in Path("docs/parameters.md").read_text()
 
     first = slopes.read_bytes()
     assert refresh.main(["03"]) == 0
@@ -60,6 +56,14 @@ def test_real_data_results_are_not_blanked(monkeypatch, tmp_path, capsys):
     monkeypatch.setattr(datasets, "available", lambda: False)
     assert refresh.main([]) == 2
     assert "fairtheory data fetch" in capsys.readouterr().err
+
+
+def test_a_result_that_this_machine_cannot_check_is_not_blanked(monkeypatch, tmp_path, capsys):
+    install(monkeypatch, tmp_path, {"14-proofs": notebook(claiming(verdict="'not run'"))})
+    before = Path("notebooks/14-proofs.ipynb").read_bytes()
+    assert refresh.main([]) == 1
+    assert "theorem-2 was not run" in capsys.readouterr().err
+    assert Path("notebooks/14-proofs.ipynb").read_bytes() == before
 
 
 def test_the_ledger_shows_a_statement_as_written(monkeypatch, tmp_path):

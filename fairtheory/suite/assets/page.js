@@ -10,12 +10,12 @@ window.MathJax = {
   startup: { elements: [".math"] },
 };
 
-const unfold = document.querySelector("#unfold");
-unfold?.addEventListener("click", () => {
-  const open = unfold.getAttribute("aria-pressed") !== "true";
-  unfold.setAttribute("aria-pressed", open);
-  document.querySelectorAll("details.code").forEach((code) => (code.open = open));
-});
+// The choice follows the reader from page to page, where the browser lets a local file remember it.
+const showCode = document.querySelector("#show-code");
+try {
+  if (showCode) showCode.checked = sessionStorage.getItem("show-code") === "true";
+  showCode?.addEventListener("change", () => sessionStorage.setItem("show-code", showCode.checked));
+} catch {}
 
 const buttons = [...document.querySelectorAll("[data-show]")];
 const search = document.querySelector("#search");
@@ -23,10 +23,10 @@ let verdict = "all";
 
 function filterLedger() {
   const words = search.value.toLowerCase().split(/\s+/);
-  const rows = [...document.querySelectorAll("tr[data-verdict]")];
+  const rows = [...document.querySelectorAll("details.claim")];
   for (const row of rows) {
     const text = row.textContent.toLowerCase();
-    row.hidden = !["all", row.dataset.verdict].includes(verdict) || !words.every((word) => text.includes(word));
+    row.hidden = !["all", row.dataset.is].includes(verdict) || !words.every((word) => text.includes(word));
   }
   buttons.forEach((button) => button.setAttribute("aria-pressed", button.dataset.show === verdict));
   document.querySelector("#shown").textContent = `Showing ${rows.filter((row) => !row.hidden).length} of ${rows.length}.`;
