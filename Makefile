@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 RUN = "$(VENV)/bin/python" -m
 
-.PHONY: evidence proofs test test-other-processor refresh docs bench lint
+.PHONY: evidence proofs test test-other-processor test-released refresh docs bench lint
 
 # Run the notebooks into evidence/. Example: make evidence NOTEBOOKS=03 ARGS="-p seed 1"
 evidence: $(VENV)/.installed
@@ -21,11 +21,15 @@ test: $(VENV)/.installed-dev
 test-other-processor: $(VENV)/.installed-dev
 	$(RUN) pytest --other-processor -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder notebooks $(ARGS)
 
+# Every notebook of each release, with small parameters, against today's package. It needs git's history.
+test-released: $(VENV)/.installed
+	$(RUN) tools.released $(NOTEBOOKS)
+
 # Re-execute the committed notebooks in place, then do what `docs` does.
 refresh: $(VENV)/.installed
 	$(RUN) tools.refresh $(NOTEBOOKS)
 
-# Rebuild the ledger, the README's headline rows and the parameter table from the committed notebooks.
+# Rebuild the report, the ledger, the README's findings and the parameter table from the committed notebooks.
 docs: $(VENV)/.installed
 	$(RUN) tools.refresh --docs-only
 
