@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from fairtheory.simulation.batch import Batch, Outcome, play_batch
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Future
 
 CONNECT_SECONDS = 4
 IDLE_SECONDS = 30  # how long a cluster may have no worker, as when one is being restarted
@@ -68,36 +68,47 @@ def play_on_cluster(
         client.submit(_play_on_worker, batch, wanted.name, pure=False, priority=batch.rounds)
         for batch in batches
     ]
-    outcomes: dict[int, Outcome] = {}
-    last_staffed = time.monotonic()
     try:
-        while len(outcomes) < len(batches) and time.monotonic() - last_staffed < IDLE_SECONDS:
-            ready = [k for k, future in enumerate(futures) if k not in outcomes and future.done()]
-            for k in ready:
-                try:
-                    # A finished batch dies with its worker, and must then be waited for again.
-                    outcomes[k] = futures[k].result(timeout=CONNECT_SECONDS)
-                except TimeoutError:
-                    continue
-                advance(batches[k].rounds)
-            if cluster_threads(client):
-                last_staffed = time.monotonic()
-            time.sleep(0 if ready else POLL_SECONDS)
-    except Exception as error:
-        if isinstance(error, CancelledError | OSError) or client.status != "running":
-            raise ConnectionError(f"the connection to the Dask scheduler was lost ({error!r})") from None
-        raise
+        return _gathered(futures, client, lambda k: advance(batches[k].rounds))
     finally:
         for future in futures:
             future.release()
         if client.status == "running":
             with suppress(OSError, CancelledError):
                 wanted.clear()
-    if len(outcomes) < len(batches):
-        raise ConnectionError(
-            f"the Dask scheduler had no worker for {IDLE_SECONDS} s; start one with `dask worker`"
-        )
-    return [outcomes[k] for k in range(len(batches))]
+
+
+def _gathered(
+    futures: list[Future[Outcome]], client: Client, arrived: Callable[[int], object]
+) -> list[Outcome]:
+    """A batch's own error may be of any kind, so its status tells it from the connection's, not its type."""
+    outcomes: dict[int, Outcome] = {}
+    last_staffed = time.monotonic()
+    while len(outcomes) < len(futures):
+        for future in futures:
+            if future.status == "error":
+                raise future.exception().with_traceback(future.traceback())
+        if time.monotonic() - last_staffed > IDLE_SECONDS:
+            raise ConnectionError(
+                f"the Dask scheduler had no worker for {IDLE_SECONDS} s; start one with `dask worker`"
+            )
+        ready = [k for k, future in enumerate(futures) if k not in outcomes and future.done()]
+        try:
+            for k in ready:
+                # A finished batch dies with its worker, and must then be waited for again.
+                with suppress(TimeoutError):
+                    outcomes[k] = futures[k].result(timeout=CONNECT_SECONDS)
+                    arrived(k)
+            if cluster_threads(client):
+                last_staffed = time.monotonic()
+        except Exception as error:
+            if any(future.status == "error" for future in futures):
+                continue
+            if isinstance(error, CancelledError | OSError) or client.status != "running":
+                raise ConnectionError(f"the connection to the Dask scheduler was lost ({error!r})") from None
+            raise
+        time.sleep(0 if ready else POLL_SECONDS)
+    return [outcomes[k] for k in range(len(futures))]
 
 
 def _play_on_worker(batch: Batch, wanted: str) -> Outcome:

@@ -6,7 +6,8 @@ import socket
 import subprocess
 import sys
 import time
-from concurrent.futures import ThreadPoolExecutor
+import traceback
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -90,6 +91,32 @@ def test_a_worker_runs_the_rule_as_it_was_made_or_refuses(dask, monkeypatch):
     monkeypatch.setattr(math, "tau", 0.1)  # a worker imports the module afresh
     with pytest.raises(ft.RuleError, match="other values in this process"):
         ft.simulate(MARKET, ft.IndexPolicy(lambda mean: mean + math.tau), 100, 1, scheduler=dask.address)
+
+
+def test_a_users_own_error_on_a_worker_reaches_the_user_as_itself(dask):
+    class Refusal(OSError):
+        def __init__(self, *, reason):
+            super().__init__(reason)
+
+    def failing(error):
+        def my_model(counts, sums):
+            raise error() from KeyError("the cause")
+
+        return ft.ModelPolicy(my_model)
+
+    dask.start_workers(1)
+    for error in (
+        lambda: TimeoutError("too slow"),
+        lambda: FileNotFoundError(2, "No such file", "weights.npy"),
+        lambda: ConnectionResetError("my own database"),
+        lambda: CancelledError("my own pool"),
+        lambda: Refusal(reason="my own class"),
+    ):
+        with pytest.raises(type(error())) as caught:
+            ft.simulate(MARKET, failing(error), 100, 1, scheduler=dask.address)
+        assert caught.type is type(error()) and str(caught.value) == str(error())
+        assert isinstance(caught.value.__cause__, KeyError)
+        assert "in my_model" in "".join(traceback.format_exception(caught.value))
 
 
 def test_a_worker_killed_mid_sweep_changes_nothing(dask):
