@@ -12,6 +12,7 @@ from .policies.beyond import DAPooled, DAWilson, recommended
 from .policies.box import DEFAULT_BOX, PAPER_BOX, Box
 from .policies.custom import IndexPolicy, RuleError
 from .policies.kl import DAKL
+from .policies.learner import LearnerPolicy
 from .policies.models import DAFactorised, DALinear, ModelPolicy
 from .policies.paper import DA, DAUCB, RDAUCB, UCB, DAEtC, DAGreedy, Random
 from .simulation.job import Job
@@ -24,8 +25,8 @@ from .tables import read_values
 __all__ = [
     "DA", "DAKL", "DAUCB", "DEFAULT_BOX", "PAPER_BOX", "RDAUCB", "UCB", "Allocator", "AllocatorFileError",
     "Box", "BoxWarning", "DAEtC", "DAFactorised", "DAGreedy", "DALinear", "DAPooled", "DAWilson",
-    "Equilibrium", "Estimate", "IndexPolicy", "Job", "Market", "ModelPolicy", "Policy", "Random", "Result",
-    "RuleError", "SlopeFit", "SolverError", "StressReport", "TooLarge", "WorstCase", "compare_slopes",
-    "equilibrium", "fit_slope", "gap_market", "local_slopes", "nash_welfare", "read_values", "recommended",
-    "simulate", "simulate_many", "slope_difference", "stress", "worst_case",
+    "Equilibrium", "Estimate", "IndexPolicy", "Job", "LearnerPolicy", "Market", "ModelPolicy", "Policy",
+    "Random", "Result", "RuleError", "SlopeFit", "SolverError", "StressReport", "TooLarge", "WorstCase",
+    "compare_slopes", "equilibrium", "fit_slope", "gap_market", "local_slopes", "nash_welfare", "read_values",
+    "recommended", "simulate", "simulate_many", "slope_difference", "stress", "worst_case",
 ]  # fmt: skip

@@ -74,10 +74,21 @@ class Plan:
 
 @dataclass(frozen=True)
 class Policy(ABC):
-    """A way to choose who gets each item.
+    """A way to choose who gets each item. A subclass supplies `plan`: see docs/architecture.md.
 
-    `feed` is what the winner adds to its dual average: the "estimate" it bid with, as in the paper; its
-    empirical "mean" before this round's reward; or the "reward" itself.
+    Parameters
+    ----------
+    box : Box
+        The range that the multipliers are kept in.
+    feed : {"estimate", "mean", "reward"}
+        What the winner adds to its dual average: the estimate that it bid with, as in the paper; its
+        empirical mean before this round's reward; or the reward itself.
+
+    Examples
+    --------
+    >>> from fairtheory import DAUCB
+    >>> DAUCB(feed="mean").feed
+    'mean'
     """
 
     name: ClassVar[str] = "Custom"
@@ -123,14 +134,19 @@ class Policy(ABC):
 
     def check_state(self, state: State) -> None:
         """Raise if the rule has fed dual averaging something that is not a number."""
-        if not np.isfinite(state.dual[:, FED]).all():
+        self._require_numbers(state.dual[:, FED])
+
+    def _require_numbers(self, sums: Floats) -> None:
+        if not np.isfinite(sums).all():
             raise ValueError(f"the rule of {self.name!r} returned NaN; look for log, sqrt or 0/0 at an edge")
 
 
 def require_policy(policy: Any) -> Policy:
     if isinstance(policy, Policy):
         return policy
-    hint = (
-        f"; call it: {policy.__name__}()" if isinstance(policy, type) and issubclass(policy, Policy) else ""
-    )
+    hint = ""
+    if isinstance(policy, type) and issubclass(policy, Policy):
+        hint = f"; call it: {policy.__name__}()"
+    elif hasattr(policy, "allocate"):
+        hint = "; wrap its class in LearnerPolicy"
     raise TypeError(f"policy must be a policy such as DAUCB() or IndexPolicy(rule), not {policy!r}{hint}")

@@ -19,7 +19,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 # Kernels allocate nothing, so Numba's reference counting, which would run at every slice of an array, is
 # switched off. Only the private option `_nrt` does that, which is why Numba's version has an upper bound.
 # There is no fastmath: it would make results depend on the processor.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 INLINED: Any = {**OPTIONS, "forceinline": True}
 
 _PACKAGE = Path(__file__).parents[1]
@@ -54,12 +54,24 @@ def is_cached(rule: tuple[Any, ...]) -> bool:
 
 
 def specialised(function: F, rule: tuple[Any, ...], variant: str = "") -> F:
-    """`function`, compiled for this kind of rule. It releases the GIL, so threads can share the work.
+    """`function`, compiled for the type of its first argument. It releases the GIL, for threads to share.
 
     Give each signature its own `variant`: two processes that add to one cache file can mix up its entries.
     """
     with _specialising:
         return _specialised(function, type(rule), variant, is_cached(rule))
+
+
+def is_ready(function: Any, rule: tuple[Any, ...], variant: str = "") -> bool:
+    """Whether `specialised` has this code in memory or on disk, and so need not compile it."""
+    compiled = specialised(function, rule, variant)
+    return bool(compiled.signatures) or _is_on_disk(compiled)
+
+
+@functools.cache
+def _is_on_disk(compiled: Any) -> bool:
+    folder = compiled.stats.cache_path
+    return folder is not None and any(Path(folder).glob(f"*{compiled.py_func.__qualname__}-*.nbi"))
 
 
 @functools.cache

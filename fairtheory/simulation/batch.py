@@ -2,26 +2,33 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fairtheory.market import Floats
-from fairtheory.policies.compiled import is_cached, specialised
+from fairtheory.policies.base import Plan
+from fairtheory.policies.compiled import is_cached, is_ready, specialised
 from fairtheory.policies.dual_averaging import COUNT, REWARD_SUM, VALUE
+from fairtheory.policies.learner import LearnerPolicy
 from fairtheory.policies.streams import alias_table
 from fairtheory.simulation.job import Job
-from fairtheory.simulation.round_loop import BERNOULLI, Totals, Trace, World, play
+from fairtheory.simulation.learner_loop import LearnerLoop
+from fairtheory.simulation.round_loop import BERNOULLI, Log, Totals, Trace, World, is_plain, play
 
 # Runs side by side, by the most cells that a market may have: enough to keep the processor busy, and few
 # enough to stay in its cache.
 SIDE_BY_SIDE = {1_000: 10, 100_000: 5, math.inf: 1}
-FEW_AGENTS, LONG_JOB = 16, 10**7
+FEW_AGENTS, SHORT_JOB, LONG_JOB = 16, 10**6, 2 * 10**7  # see `_deserves_its_own_loop`
 REFITTED_CELLS = 10_000  # in a batch that NumPy refits: with fewer, the cost of its calls dominates
 SLICE_SECONDS = 0.05  # compiled code cannot be interrupted, so it returns this often
+
+_rounds_played: Counter[tuple[type, int]] = Counter()  # in this process, by kind of rule and number of agents
 
 
 class Batch(NamedTuple):
@@ -48,7 +55,9 @@ def split(jobs: Sequence[Job], workers: int) -> list[Batch]:
     batches = []
     for job in jobs:
         side_by_side = next(runs for cells, runs in SIDE_BY_SIDE.items() if job.market.values.size <= cells)
-        if job.policy.refits:
+        if isinstance(job.policy, LearnerPolicy):
+            side_by_side = 1
+        elif job.policy.refits:
             side_by_side = max(side_by_side, min(256, REFITTED_CELLS // job.market.values.size))
         sharers = min(workers, math.ceil(job.rounds / fair_share))
         count = min(job.runs, sharers * math.ceil(job.runs / side_by_side / sharers))
@@ -62,36 +71,50 @@ def play_batch(batch: Batch, report: Callable[[int], None]) -> Outcome:
     """Play a batch to its horizon. `report` hears of each slice of rounds, and may raise to stop it."""
     job, runs, market = batch.job, len(batch.runs), batch.job.market
     task = replace(job.task, agents=market.agents, types=market.types)
-    plan = job.policy.plan(task)
-    setup, state = job.policy.setup(task, plan), plan.first_state(task, job.streams(batch.runs))
     world = World(
         market.values.T.copy(), *alias_table(market.supply), BERNOULLI if job.sigma is None else job.sigma
     )
     totals = Totals(*np.zeros((3, runs, len(job.checkpoints), market.n)))
-    trace = _empty_trace(runs, job.horizon if job.trace else 0, market.n)
-    scratch = np.zeros((2, runs), np.uint64)
-    compiled, sizes = specialised(play, plan.rule), None
-    if _deserves_its_own_loop(job, plan.rule):
-        compiled, sizes = specialised(play, plan.rule, f"_{market.n}"), ((0,) * market.n, (0,) * plan.fields)
-    done, due, stride = 0, 0, max(1, 100_000 // (runs * market.n))
+    log = Log(job.checkpoints, totals, _empty_trace(runs, job.horizon if job.trace else 0, market.n))
+    plan = Plan(()) if isinstance(job.policy, LearnerPolicy) else job.policy.plan(task)
+    state = plan.first_state(task, job.streams(batch.runs))
+    loop: Callable[..., int]
+    if isinstance(job.policy, LearnerPolicy):
+        loop, stride = LearnerLoop(job.policy, task, state, job.numbers[batch.runs[0]]), 1
+    else:
+        setup, variant, sizes = job.policy.setup(task, plan), "", None
+        if is_plain(setup, world, log.trace) and _deserves_its_own_loop(batch, plan.rule):
+            variant, sizes = f"_{market.n}", ((0,) * market.n, (0,) * plan.fields)
+        scratch = np.zeros((2, runs), np.uint64)
+        loop = partial(specialised(play, plan.rule, variant), plan.rule, setup, sizes, scratch)
+        stride = max(1, 100_000 // (runs * market.n))
+    done = due = 0
     while done < job.horizon:
         stop = int(min(job.horizon, done + stride, plan.pause(state, done)))
         began = time.perf_counter()
-        due = compiled(
-            plan.rule, setup, world, state, done, stop, job.checkpoints, due, totals, trace, scratch, sizes
-        )
+        due = loop(world, state, log, done, stop, due)
         stride = max(1, int((stop - done) * min(8, SLICE_SECONDS / (time.perf_counter() - began + 1e-9))))
         job.policy.check_state(state)
         report((stop - done) * runs)
         done = stop
     cells = state.cells[:, :, [COUNT, REWARD_SUM, VALUE]].transpose(0, 3, 1, 2)
-    return Outcome(totals, trace, cells, state.restarts + (state.clock > 0))
+    return Outcome(totals, log.trace, cells, state.restarts + (state.clock > 0))
 
 
-def _deserves_its_own_loop(job: Job, rule: tuple[Any, ...]) -> bool:
-    """A loop for just this many agents is half as fast again, and takes two seconds to compile."""
-    plain = job.sigma is None and job.policy.feed == "estimate" and not job.trace
-    return plain and job.market.n <= FEW_AGENTS and job.rounds >= LONG_JOB * (1 if is_cached(rule) else 30)
+def _deserves_its_own_loop(batch: Batch, rule: tuple[Any, ...]) -> bool:
+    """A loop for just this many agents saves about 10 ns a round, and takes about a second to compile.
+
+    That second is free if some loop must be compiled anyway. It is earned back in 10⁸ rounds, and later
+    processes share the cost of a loop that is kept on disk. Both loops decide alike.
+    """
+    n = batch.job.market.n
+    if n > FEW_AGENTS:
+        return False
+    rounds = _rounds_played[type(rule), n] + batch.job.rounds
+    _rounds_played[type(rule), n] += batch.rounds
+    if is_ready(play, rule, f"_{n}") or (rounds >= SHORT_JOB and not is_ready(play, rule)):
+        return True
+    return rounds >= LONG_JOB * (1 if is_cached(rule) else 5)
 
 
 def joined(outcomes: Sequence[Outcome]) -> Outcome:

@@ -1,5 +1,7 @@
 """One request for a simulation, checked before any work is done."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -16,7 +18,20 @@ LONGEST_HORIZON = 2**53  # counts are floats, exact up to here
 
 
 class Job:
-    """The arguments of one `simulate` call, for `simulate_many`."""
+    """The arguments of one `simulate` call, checked and kept for `simulate_many`.
+
+    Parameters
+    ----------
+    market, policy, horizon, runs, seed, checkpoints, sigma, trace
+        As for `simulate`.
+
+    Examples
+    --------
+    >>> from fairtheory import DAUCB
+    >>> job = Job(Market([[1, 0], [0, 1]]), DAUCB(), horizon=1000, runs=20)
+    >>> job.rounds, job.only([3, 17]).rounds
+    (20000, 2000)
+    """
 
     def __init__(
         self,
@@ -39,7 +54,7 @@ class Job:
             raise ValueError(f"horizon must be at most {LONGEST_HORIZON:,}, not {horizon!r}")
         self.runs = whole_number("runs", runs)
         self.seed = substream(seed)
-        self._numbers: Sequence[int] = range(self.runs)
+        self.numbers: Sequence[int] = range(self.runs)
         self.checkpoints = _checkpoints(checkpoints, self.horizon)
         self.sigma = None if sigma is None else positive_number("sigma", sigma, or_zero=True)
         self.trace = bool(trace)
@@ -54,18 +69,18 @@ class Job:
     def rounds(self) -> int:
         return self.horizon * self.runs
 
-    def only(self, runs: Iterable[int]) -> "Job":
+    def only(self, runs: Iterable[int]) -> Job:
         """This job with just these of its runs, counted from 0. Each plays as it would in the whole job."""
         chosen = [whole_number("each run", run, least=0) for run in runs]
         if not chosen or max(chosen) >= self.runs:
             raise ValueError(f"choose one or more of the runs 0 to {self.runs - 1}, not {chosen}")
         part = copy.copy(self)
-        part.runs, part._numbers = len(chosen), [self._numbers[run] for run in chosen]
+        part.runs, part.numbers = len(chosen), [self.numbers[run] for run in chosen]
         return part
 
     def streams(self, runs: range) -> Stream:
         """The random streams of some of this job's runs."""
-        return run_streams(self.seed, [self._numbers[run] for run in runs])
+        return run_streams(self.seed, [self.numbers[run] for run in runs])
 
     def result_bytes(self) -> int:
         """The size of this job's result."""

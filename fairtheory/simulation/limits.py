@@ -9,7 +9,7 @@ CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
 class TooLarge(MemoryError, ValueError):
-    """The request needs more memory than the stated limit."""
+    """The request needs more than a third of the machine's memory. The message gives both sizes."""
 
 
 def memory_limit() -> int:

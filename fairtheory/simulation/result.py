@@ -1,5 +1,7 @@
 """What a simulation returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -15,19 +17,44 @@ from fairtheory.solver import Equilibrium
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Independent runs of one policy on one market, seen at k checkpoints."""
+    """Independent runs of one policy on one market, seen at k checkpoints. `simulate` makes it.
+
+    Attributes
+    ----------
+    market, policy, equilibrium
+        What was played, and the optimum that regret is measured against.
+    checkpoints : (k,) array
+        The rounds reported. The last is the horizon.
+    utilities, pseudo_utilities, fed_utilities : (runs, k, agents) arrays
+        Each agent's rewards, summed; the same with v_ij for each reward; and with the value fed.
+    counts, reward_sums, estimates : (runs, agents, types) arrays
+        At the horizon: the items received, their rewards, and the value that the policy last stored.
+    instances : (runs,) array
+        How often dual averaging was started.
+    trace : Trace or None
+        Every round, if `trace=True` was given.
+
+    A `LearnerPolicy` has no dual averaging, so its `fed_utilities`, `estimates` and `instances` are None.
+
+    Examples
+    --------
+    >>> from fairtheory import DAUCB, simulate
+    >>> result = simulate(Market([[0.9, 0.3], [0.3, 0.9]]), DAUCB(), 1000, runs=5, checkpoints=[10, 100])
+    >>> result.regret.shape, result.envy.shape
+    ((5, 3), (5, 2))
+    """
 
     market: Market
     policy: Policy
     equilibrium: Equilibrium = field(repr=False)
-    checkpoints: NDArray[np.int64] = field(repr=False)  # (k,), ending at the horizon
-    utilities: Floats = field(repr=False)  # (runs, k, agents): the rewards, summed
-    pseudo_utilities: Floats = field(repr=False)  # the same with v_ij in place of each reward
-    fed_utilities: Floats = field(repr=False)  # the same with the values fed to dual averaging
-    counts: Floats = field(repr=False)  # (runs, agents, types): items received by the horizon
+    checkpoints: NDArray[np.int64] = field(repr=False)
+    utilities: Floats = field(repr=False)
+    pseudo_utilities: Floats = field(repr=False)
+    fed_utilities: Floats | None = field(repr=False)
+    counts: Floats = field(repr=False)
     reward_sums: Floats = field(repr=False)
-    estimates: Floats = field(repr=False)  # the value that the policy last stored for each cell
-    instances: NDArray[np.int64] = field(repr=False)  # (runs,): how often dual averaging was started
+    estimates: Floats | None = field(repr=False)
+    instances: NDArray[np.int64] | None = field(repr=False)
     trace: Trace | None = field(repr=False)
 
     @cached_property
@@ -86,9 +113,7 @@ class Result:
         market = self.market
         bundles = np.ascontiguousarray(self.counts)
         gains = np.empty(bundles.shape[:2])
-        for i, values in enumerate(
-            market.values
-        ):  # one at a time, as all pairs of agents may not fit in memory
+        for i, values in enumerate(market.values):  # all pairs of agents at once may not fit in memory
             worth = bundles @ values * (market.budgets[i] / market.budgets)
             gains[:, i] = worth.max(axis=1) - worth[:, i]
         return gains / (self.checkpoints[-1] * self.equilibrium.utilities)

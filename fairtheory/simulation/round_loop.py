@@ -47,7 +47,10 @@ class Totals(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """Every round of every run. Index t − 1 of the second axis is round t."""
+    """Every round of every run. Index t − 1 of the second axis is round t.
+
+    For a `LearnerPolicy`, all but `types`, `winners` and `rewards` are None.
+    """
 
     types: NDArray[np.int64]  # (runs, T)
     winners: NDArray[np.int64]
@@ -58,33 +61,41 @@ class Trace(NamedTuple):
     estimates: Floats  # (runs, T, agents): every agent's value for the round's type
 
     @property
-    def restarts(self) -> NDArray[np.bool_]:
+    def restarts(self) -> NDArray[np.bool_] | None:
         """(runs, T): True in each round after the first that opens a new instance of dual averaging."""
+        if self.clock is None:
+            return None
         return (self.clock == 1) & (np.arange(self.clock.shape[1]) > 0)
+
+
+class Log(NamedTuple):
+    """What is written down as the rounds are played."""
+
+    checkpoints: NDArray[np.int64]
+    totals: Totals
+    trace: Trace  # of no rounds, if none was asked for
 
 
 def play(
     rule: Any,
     setup: Setup,
+    sizes: Any,
+    scratch: NDArray[np.uint64],
     world: World,
     state: State,
+    log: Log,
     start: int,
     stop: int,
-    checkpoints: NDArray[np.int64],
     due: int,
-    totals: Totals,
-    trace: Trace,
-    scratch: NDArray[np.uint64],
-    sizes: Any,
 ) -> int:
     """Play rounds start + 1 to stop of every run; return the index of the next checkpoint due.
 
     A round is one long chain of dependent operations. Taking each stage for all runs in turn lets the
     processor overlap their chains, which about doubles the speed. `sizes` may be None: see `_fits`.
     """
-    types, winners = scratch[0], scratch[1]
+    types, winners, trace = scratch[0], scratch[1], log.trace
     runs, tracing = len(types), trace.types.shape[1] > 0
-    if sizes is not None and (tracing or not _fits(sizes, setup, world, state)):
+    if sizes is not None and not _fits(sizes, setup, world, state, trace):
         raise ValueError("the loop was compiled for another kind of job")
     if start == 0:
         for run in range(runs):
@@ -93,27 +104,56 @@ def play(
         shared = level(rule, t)
         for run in range(runs):
             winners[run] = choose(rule, setup, state, run, types[run], t, shared)
-        if tracing:
+        if sizes is None and tracing:  # Numba leaves out a branch that the type of `sizes` rules out
             for run in range(runs):
                 _trace_auction(rule, setup, state, run, winners[run], types[run], t, shared, trace)
         for run in range(runs):
             i, j = winners[run], types[run]
             fed = award(rule, setup, state, run, i, j, t, shared)
-            reward = _reward(state.streams[run, REWARDS], world.values[j, i], world.sigma)
+            reward = reward_from(world.values[j, i], _noise(state.streams[run, REWARDS], world), world.sigma)
             observe(rule, setup, state, run, i, j, t, reward)
             # The next item is drawn here, while the processor waits for this round's divisions.
             types[run] = categorical(state.streams[run, ARRIVALS], world.keep, world.alias)
-            if tracing:
+            if sizes is None and tracing:
                 trace.rewards[run, t - 1] = reward
                 trace.fed[run, t - 1] = max(reward, 0.0) if setup.feed == FEED_REWARD else fed
-        if t == checkpoints[due]:
-            _add_up(world, state, totals, due)
+        if t == log.checkpoints[due]:
+            _add_up(world, state, log.totals, due)
+            due += 1
+    return due
+
+
+def draw_rounds(world: World, streams: Stream, types: NDArray[np.int64], noise: Floats) -> None:
+    """The next arrivals of one run, and the noise of their rewards, as `play` would draw them."""
+    for k in range(len(types)):
+        types[k] = categorical(streams[ARRIVALS], world.keep, world.alias)
+        noise[k] = _noise(streams[REWARDS], world)
+
+
+def record_rounds(
+    world: World, state: State, log: Log, start: int, due: int, types: Any, winners: Any, rewards: Floats
+) -> int:
+    """Write down rounds start + 1, … of one run that was played elsewhere, as `play` would have."""
+    for k in range(len(types)):
+        state.cells[0, types[k], COUNT, winners[k]] += 1
+        state.cells[0, types[k], REWARD_SUM, winners[k]] += rewards[k]
+        if log.trace.types.shape[1] > 0:
+            log.trace.types[0, start + k], log.trace.winners[0, start + k] = types[k], winners[k]
+            log.trace.rewards[0, start + k] = rewards[k]
+        if start + k + 1 == log.checkpoints[due]:
+            _add_up(world, state, log.totals, due)
             due += 1
     return due
 
 
 @kernel
-def _fits(sizes: Any, setup: Setup, world: World, state: State) -> bool:
+def is_plain(setup: Setup, world: World, trace: Trace) -> bool:
+    """Whether a job uses no option: it feeds the estimate, has Bernoulli rewards and keeps no trace."""
+    return setup.feed == FEED_ESTIMATE and world.sigma == BERNOULLI and trace.types.shape[1] == 0
+
+
+@kernel
+def _fits(sizes: Any, setup: Setup, world: World, state: State, trace: Trace) -> bool:
     """Whether this is a plain job, with as many agents and cell fields as the two tuples in `sizes` are long.
 
     A tuple's length is part of its type. So past this test the compiler knows every stride, unrolls the
@@ -125,16 +165,20 @@ def _fits(sizes: Any, setup: Setup, world: World, state: State) -> bool:
         and state.cells.shape[2:] == (fields, n)
         and state.dual.shape[1:] == (3, n)
         and state.streams.shape[1:] == (3, 4)
-        and setup.feed == FEED_ESTIMATE
-        and world.sigma == BERNOULLI
+        and is_plain(setup, world, trace)
     )
 
 
 @kernel
-def _reward(stream: Stream, value: float, sigma: float) -> float:
+def _noise(stream: Stream, world: World) -> float:
+    return uniform(stream) if world.sigma == BERNOULLI else normal(stream)
+
+
+@kernel
+def reward_from(value: float, noise: float, sigma: float) -> float:
     if sigma == BERNOULLI:
-        return 1.0 if uniform(stream) < value else 0.0
-    return value + sigma * normal(stream)
+        return 1.0 if noise < value else 0.0
+    return value + sigma * noise
 
 
 @kernel

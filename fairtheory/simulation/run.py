@@ -1,10 +1,13 @@
 """`simulate`: from a request to its result, on threads or on a cluster."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +17,7 @@ from tqdm import tqdm
 from fairtheory._support.validation import listed, whole_number
 from fairtheory.market import Market
 from fairtheory.policies.base import Policy
+from fairtheory.policies.learner import LearnerPolicy
 from fairtheory.policies.streams import Seed
 from fairtheory.simulation.batch import Outcome, joined, split
 from fairtheory.simulation.cluster import cluster_threads, connect, play_on_cluster
@@ -42,12 +46,40 @@ def simulate(
     scheduler: Any = None,
     progress: bool | None = None,
 ) -> Result:
-    """Play `runs` independent runs of `horizon` rounds.
+    """Play independent runs of a policy on a market.
 
-    Rewards are Bernoulli(v_ij), or v_ij plus Gaussian noise if `sigma` is given. `trace` records every
-    round. The result depends on the seed alone: not on `workers` (threads; by default one per core), on
-    `scheduler` (a Dask address or client) or on the `checkpoints`. `progress` shows a bar after 2 seconds.
+    In each round one item arrives, of type j with probability s_j. The policy gives it to an agent i, and
+    sees a reward whose mean is v_ij. The result depends on the seed, and not on `checkpoints`, `workers` or
+    `scheduler`. Under one seed, all policies meet the same arrivals and the same noise.
 
+    Parameters
+    ----------
+    market : Market
+    policy : Policy
+        Such as `DAUCB()`, or your own `IndexPolicy`, `ModelPolicy` or `LearnerPolicy`.
+    horizon, runs : int
+        The rounds in each run, and the number of runs.
+    seed : int, list of int or SeedSequence
+    checkpoints : list of int, optional
+        The rounds to report; the horizon is added. By default 31, over the last three decades.
+    workers : int, optional
+        Threads. By default one per core, but one in all for a `LearnerPolicy`, as Python runs one at a time.
+    sigma : float, optional
+        Rewards are v_ij plus Gaussian noise of this deviation. By default they are Bernoulli(v_ij).
+    trace : bool
+        Record every round, in `Result.trace`.
+    scheduler : str or distributed.Client, optional
+        A Dask cluster to play on. The default is $FAIRTHEORY_SCHEDULER, or else this machine.
+    progress : bool, optional
+        Show a bar after two seconds. By default, long simulations do.
+
+    Returns
+    -------
+    Result
+        Each run's utilities, regret and fairness.
+
+    Examples
+    --------
     With true values, each of these agents wins its own type every time:
 
     >>> from fairtheory import DA
@@ -62,12 +94,31 @@ def simulate(
 def simulate_many(
     jobs: Iterable[Job], workers: int | None = None, *, scheduler: Any = None, progress: bool | None = None
 ) -> list[Result]:
-    """Play many jobs over one pool of workers. Each result is what `simulate` would give."""
+    """Play many jobs over one pool of workers. Each result is what `simulate` would give.
+
+    Parameters
+    ----------
+    jobs : iterable of Job
+    workers, scheduler, progress
+        As for `simulate`.
+
+    Returns
+    -------
+    list of Result
+        In the order of the jobs.
+
+    Examples
+    --------
+    >>> from fairtheory import DAEtC
+    >>> results = simulate_many(Job(Market([[1, 0], [0, 1]]), DAEtC(), T, runs=2) for T in (100, 1000))
+    >>> [int(result.checkpoints[-1]) for result in results]
+    [100, 1000]
+    """
     return _simulate(list(jobs), workers, scheduler, progress)
 
 
 def _simulate(jobs: list[Job], workers: int | None, scheduler: Any, progress: bool | None) -> list[Result]:
-    workers = usable_cores() if workers is None else whole_number("workers", workers)
+    workers = None if workers is None else whole_number("workers", workers)
     for job in jobs:
         if not isinstance(job, Job):
             raise TypeError(f"each job must be a Job(market, policy, ...), not {job!r}")
@@ -82,11 +133,14 @@ def _simulate(jobs: list[Job], workers: int | None, scheduler: Any, progress: bo
     return [_result(job, equilibria[job.market], outcomes[job]) for job in jobs]
 
 
-def _play(jobs: list[Job], workers: int, scheduler: Any, progress: bool | None) -> dict[Job, Outcome]:
+def _play(jobs: list[Job], workers: int | None, scheduler: Any, progress: bool | None) -> dict[Job, Outcome]:
     scheduler = os.environ.get("FAIRTHEORY_SCHEDULER") or None if scheduler is None else scheduler
     rounds = sum(job.rounds for job in jobs)
+    in_python = any(isinstance(job.policy, LearnerPolicy) for job in jobs)
+    if workers is None:
+        workers = 1 if in_python else usable_cores()  # threads that fight for the GIL are slower than one
     # A short simulation is slow only while it compiles, and a bar would say nothing about that.
-    shown = rounds > 10**6 and os.environ.get("FAIRTHEORY_PROGRESS") != "0" if progress is None else progress
+    shown = (in_python or rounds > 10**6) and wants_progress() if progress is None else progress
     with ExitStack() as stack:
         bar = stack.enter_context(
             tqdm(total=rounds, unit=" rounds", unit_scale=True, delay=2, leave=False, disable=not shown)
@@ -102,6 +156,10 @@ def _play(jobs: list[Job], workers: int, scheduler: Any, progress: bool | None) 
     for batch, outcome in zip(batches, played, strict=True):
         by_job[batch.job].append(outcome)
     return {job: joined(outcomes) for job, outcomes in by_job.items()}
+
+
+def wants_progress() -> bool:
+    return os.environ.get("FAIRTHEORY_PROGRESS") != "0"
 
 
 def _misfit(policy: Policy, market: Market, optimum: Equilibrium) -> str | None:
@@ -124,7 +182,14 @@ def _misfit(policy: Policy, market: Market, optimum: Equilibrium) -> str | None:
 def _result(job: Job, optimum: Equilibrium, outcome: Outcome) -> Result:
     counts, reward_sums, estimates = np.moveaxis(outcome.cells, -1, 0)
     trace = outcome.trace if job.trace else None
-    return Result(
+    result = Result(
         job.market, job.policy, optimum, job.checkpoints, *outcome.totals,
         counts, reward_sums, estimates, outcome.instances, trace,
     )  # fmt: skip
+    return _without_dual_averaging(result) if isinstance(job.policy, LearnerPolicy) else result
+
+
+def _without_dual_averaging(result: Result) -> Result:
+    absent: dict[str, Any] = dict.fromkeys(["fed", "clock", "multipliers", "estimates"])
+    trace = result.trace._replace(**absent) if result.trace else None
+    return replace(result, fed_utilities=None, estimates=None, instances=None, trace=trace)

@@ -77,6 +77,32 @@ def test_results_are_those_of_a_local_run(dask, monkeypatch):
         ft.simulate(MARKET, ft.IndexPolicy(lambda mean: math.nan), 100, 1)
 
 
+SCRIPT = """
+@ft.LearnerPolicy
+class Dice:
+    def __init__(self, task, rng): self.n, self.rng, self.t = task.n, rng, 0
+    def allocate(self, j): return self.rng.integers(self.n)
+    def observe(self, i, j, reward):
+        self.t += 1
+        if self.t == 777: raise TimeoutError("my solver")
+
+noisy = ft.IndexPolicy(lambda mean: mean + np.random.random())
+"""
+
+
+def test_a_scripts_learner_and_random_rule_play_on_a_worker_as_here(dask):
+    dask.start_workers(1)
+    script = {"ft": ft, "np": np, "__name__": "__main__"}
+    exec(SCRIPT, script)
+    jobs = [ft.Job(MARKET, script[name], 500, 3) for name in ("Dice", "noisy")]
+    for here, there in zip(
+        ft.simulate_many(jobs), ft.simulate_many(jobs, scheduler=dask.address), strict=True
+    ):
+        np.testing.assert_array_equal(here.utilities, there.utilities)
+    with pytest.raises(TimeoutError, match="my solver\nin round 777 of run 0 of 'Dice'"):
+        ft.simulate(MARKET, script["Dice"], 1000, 1, scheduler=dask.address)
+
+
 def test_a_worker_runs_the_rule_as_it_was_made_or_refuses(dask, monkeypatch):
     dask.start_workers(1)
     script = {"ft": ft}

@@ -2,6 +2,7 @@ import signal
 import subprocess
 import sys
 import warnings
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -148,6 +149,23 @@ def test_an_endless_simulation_shows_progress_and_stops_on_ctrl_c():
 @pytest.mark.parametrize("policy", [ft.DAUCB(), ft.DAEtC(), ft.RDAUCB(), ft.DAKL()], ids=repr)
 def test_a_loop_compiled_for_the_markets_size_decides_as_the_general_one(policy, monkeypatch):
     market = ft.Market(np.random.default_rng(0).random((3, 5)), supply=[1, 2, 3, 4, 5])
+    monkeypatch.setattr(batch, "_deserves_its_own_loop", lambda *_: False)
     general = ft.simulate(market, policy, 5000, 3)
-    monkeypatch.setattr("fairtheory.simulation.batch.LONG_JOB", 1)
+    monkeypatch.setattr(batch, "_deserves_its_own_loop", lambda *_: True)
     np.testing.assert_array_equal(ft.simulate(market, policy, 5000, 3).fed_utilities, general.fed_utilities)
+
+
+@pytest.mark.parametrize(
+    ("ready", "horizons", "expected"),
+    [
+        pytest.param({"_3"}, [10], [True], id="it is compiled already"),
+        pytest.param(set(), [10, 10**5], [False, True], id="some loop must be compiled"),
+        pytest.param({""}, [10**5] * 11, [False] * 9 + [True] * 2, id="short jobs add up"),
+    ],
+)
+def test_a_job_gets_the_loop_for_its_size_when_that_pays(ready, horizons, expected, monkeypatch):
+    monkeypatch.setattr(batch, "is_ready", lambda play, rule, variant="": variant in ready)
+    monkeypatch.setattr(batch, "_rounds_played", Counter())
+    jobs = [ft.Job(MARKET, ft.DAUCB(), horizon, 20) for horizon in horizons]
+    rule = ft.DAUCB().plan(jobs[0].task).rule
+    assert [batch._deserves_its_own_loop(batch.Batch(job, range(20)), rule) for job in jobs] == expected
