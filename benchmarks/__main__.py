@@ -1,5 +1,7 @@
 """Print the speed and memory tables of docs/performance.md. Every ratio comes from this one run."""
 
+from itertools import pairwise
+
 import fairtheory as ft
 from benchmarks import release, rounds, solver, tables
 
@@ -35,10 +37,11 @@ def targets() -> None:
             verdict = outcome(f"≥ {target}×", theirs / ours >= target)
             row(label, f"{theirs:,.1f} ns", f"{ours:.1f} ns", f"{theirs / ours:.3g}×", verdict)
     for size in (10, 50):
-        theirs, ours = rounds.da_kl_beside_da_ucb(size)
-        verdict = outcome("≤ 1.5×", ours <= 1.5 * theirs)
-        label = f"DA-KL at {size}×{size} against DA-UCB, on one worker"
-        row(label, f"{theirs:.1f} ns", f"{ours:.1f} ns", f"{ours / theirs:.2f}×", verdict)
+        ladder = {"DA-UCB": ft.DAUCB(), "DA-KL": ft.DAKL(), "DA-KL, revalued": ft.DAKL(revalue=True)}
+        for (baseline, theirs), (name, ours) in pairwise(rounds.one_worker(ladder, size).items()):
+            verdict = outcome("≤ 1.5×", ours <= 1.5 * theirs)
+            label = f"{name} at {size}×{size} against {baseline}, on one worker"
+            row(label, f"{theirs:.1f} ns", f"{ours:.1f} ns", f"{ours / theirs:.2f}×", verdict)
     seconds = rounds.models_beside_da_kl()
     theirs = seconds.pop("DA-KL")
     for name, ours in seconds.items():

@@ -86,9 +86,9 @@ def growth(policies: Sequence[ft.Policy], shapes: Sequence[tuple[int, int]]) -> 
     return pd.DataFrame(columns)
 
 
-def da_kl_beside_da_ucb(size: int) -> pd.Series:
-    """The median cost of a round on one worker: DA-UCB's, then DA-KL's."""
-    works = {policy.name: simulation(policy, size, 1) for policy in (ft.DAUCB(), ft.DAKL())}
+def one_worker(policies: Mapping[str, ft.Policy], size: int) -> pd.Series:
+    """The median cost of a round on one worker, for each policy."""
+    works = {label: simulation(policy, size, 1) for label, policy in policies.items()}
     return costs(works, repeats=11).median()
 
 

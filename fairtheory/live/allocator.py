@@ -4,6 +4,7 @@ import copy
 import math
 import os
 import threading
+import warnings
 from collections.abc import Hashable, Iterable
 from numbers import Real
 from textwrap import shorten
@@ -17,21 +18,46 @@ from fairtheory.live import rounds, storage
 from fairtheory.market import Weights, shares
 from fairtheory.policies.base import Policy, Task, require_policy
 from fairtheory.policies.compiled import specialised
-from fairtheory.policies.dual_averaging import COUNT, REWARD_SUM
+from fairtheory.policies.dual_averaging import COUNT, REWARD_SUM, observe
 from fairtheory.policies.streams import Seed, run_streams
 from fairtheory.simulation.limits import require_memory
 
 Names = int | Iterable[str | int]
+UNREPORTED_IS_FREE = (
+    'with feed="reward" an item costs its winner nothing until the reward is reported, so an agent who '
+    "reports late gets too much, and one who never reports takes nearly everything; use ft.recommended()"
+)
 
 
 class Allocator:
     """Allocate items as they come, and learn from feedback whenever it comes.
 
-    `agents` and `types` are counts or lists of names. Given the same arrivals, with each reward observed
-    before the next item, it decides as the first run of `simulate` does under the same seed.
+    Given the same arrivals, with each reward observed before the next item, it decides as the first run of
+    `simulate` does under the same seed. Feedback may also come late, out of order or never.
 
-    The policy sees each reward divided by the largest size in `reward_range`, so units do not matter.
+    Parameters
+    ----------
+    policy : Policy
+        Such as `recommended()`. The oracle `DA` cannot run live.
+    agents, types : int or list
+        A count, or names that are text or whole numbers.
+    seed : int, list of int or SeedSequence, default 0
+        For a policy that draws at random.
+    budgets : list, dict or Series, optional
+        Each agent's weight; by default all are equal.
+    horizon : int, optional
+        The number of items, which `DAEtC` and `RDAUCB` must know.
+    reward_range : (float, float), default (0, 1)
+        The lowest and highest reward. The policy sees each reward divided by the larger of their sizes, so
+        units do not matter.
 
+    Warns
+    -----
+    UserWarning
+        If the policy has `feed="reward"`, under which an agent who reports nothing takes nearly every item.
+
+    Examples
+    --------
     >>> from fairtheory import DAUCB
     >>> live = Allocator(DAUCB(), ["north", "south"], ["water", "tents"])
     >>> live.allocate("water"), live.allocate("water")
@@ -57,23 +83,13 @@ class Allocator:
             raise ValueError(
                 f"reward_range must reach above 0, as welfare multiplies gains; {reward_range!r} does not"
             )
-        self._start(policy, agents, types, seed, budgets, horizon, (low, high))
-
-    def _start(
-        self,
-        policy: Policy,
-        agents: Names,
-        types: Names,
-        seed: Seed,
-        budgets: Weights,
-        horizon: int | None,
-        reward_range: tuple[float, float],
-    ) -> None:
         self.policy = require_policy(policy)
+        if policy.feed == "reward" and policy.paced:
+            warnings.warn(UNREPORTED_IS_FREE, stacklevel=2)
         self.agents, self.types = _names("agent", agents), _names("type", types)
         self.horizon = None if horizon is None else whole_number("horizon", horizon)
-        self.reward_range = reward_range
-        self._unit = max(map(abs, reward_range))  # never a shift, which would change the fair allocation
+        self.reward_range = low, high
+        self._unit = max(-low, high)  # never a shift, which would change the fair allocation
         self.allocated = self.observed = 0
         weights = shares("budgets", budgets, self.agents, allow_zero=False)
         task = Task(weights, len(self.types), self.horizon, agents=self.agents, types=self.types)
@@ -89,7 +105,18 @@ class Allocator:
         self._lock = threading.Lock()
 
     def allocate(self, item_type: Hashable) -> Any:
-        """The agent who gets an item of this type."""
+        """Give out one item, which then awaits feedback.
+
+        Parameters
+        ----------
+        item_type : str or int
+            One of `types`.
+
+        Returns
+        -------
+        str or int
+            The agent who gets it.
+        """
         j = _position("type", item_type, self._type_at)
         with self._lock:
             self._plan.pause(self._state, self.observed)
@@ -102,7 +129,15 @@ class Allocator:
         return self.agents[i]
 
     def observe(self, agent: Hashable, item_type: Hashable, reward: float) -> None:
-        """Report what one item given to `agent` was worth. Reports may be late or out of order."""
+        """Report what one item given to `agent` was worth. Reports may be late or out of order.
+
+        Parameters
+        ----------
+        agent, item_type : str or int
+            Who got the item, and its type. Such an item must be awaiting feedback.
+        reward : float
+            Within `reward_range`. A report that is refused raises `ValueError`, and changes nothing.
+        """
         i, j = _position("agent", agent, self._agent_at), _position("type", item_type, self._type_at)
         low, high = self.reward_range
         if not (isinstance(reward, Real | np.bool_) and low <= reward <= high):
@@ -112,10 +147,8 @@ class Allocator:
                 raise ValueError(
                     f"no item of type {item_type!r} that went to agent {agent!r} is awaiting feedback"
                 )
-            learn = specialised(rounds.observe_one, self._plan.rule)
-            learn(
-                self._plan.rule, self._setup, self._state, i, j, self.observed + 1, float(reward) / self._unit
-            )
+            rule, scaled = self._plan.rule, float(reward) / self._unit
+            specialised(observe, rule)(rule, self._setup, self._state, 0, i, j, self.observed + 1, scaled)
             self._totals[j, i] += reward
             self._pending[j, i] -= 1
             self.observed += 1
@@ -143,25 +176,40 @@ class Allocator:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], policy: Policy | None = None) -> "Allocator":
-        """Continue exactly where `save` left off. Code is never stored, so pass your own `policy` again."""
+        """Continue exactly where `save` left off.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, from this release or an earlier one. A damaged or newer one raises `AllocatorFileError`.
+        policy : Policy, optional
+            Code is never stored, so a policy of your own must be passed again.
+
+        Returns
+        -------
+        Allocator
+        """
         (version, content), name = storage.read(path), repr(os.fspath(path))
         try:
             saved = content["policy"]
-            if policy is None and "custom" in saved:
+            if "custom" not in saved:
+                saved = storage.describe(storage.rebuild(saved))  # with the settings that an older file lacks
+            elif policy is None:
                 raise ValueError(f"it ran your own policy {saved['custom']!r}, so pass that as policy=")
             if policy is not None and storage.describe(require_policy(policy)) != saved:
                 raise ValueError(f"it ran {shorten(str(saved), 300)}, which is not the policy given")
             arguments = {key: content[key] for key in ("agents", "types", "horizon")}
-            arguments["reward_range"] = _range(content["reward_range"])
-            budgets = np.empty(len(content["agents"]))
-            storage.decode_into(budgets, content["arrays"]["budgets"])
-            live = cls.__new__(cls)  # format 1 allowed ranges that a new allocator refuses
-            live._start(policy or storage.rebuild(saved), seed=0, budgets=budgets, **arguments)
+            low, high = _range(content["reward_range"])
+            arguments["reward_range"] = 0, max(-low, high)  # format 1 allowed ranges with nothing above 0
+            arguments["budgets"] = np.empty(len(content["agents"]))
+            storage.decode_into(arguments["budgets"], content["arrays"]["budgets"])
+            live = cls.__new__(cls)
+            Allocator.__init__(live, policy or storage.rebuild(saved), **arguments)
+            live.reward_range = low, high
             if version == 1:
                 live._migrate(content["arrays"])
             else:
-                for key, array in live._arrays().items():
-                    storage.decode_into(array, content["arrays"][key])
+                storage.decode_all(live._arrays(), content["arrays"])
         except (KeyError, TypeError) as error:
             raise storage.AllocatorFileError(f"{name} is damaged or too new: cannot use {error}") from None
         except ValueError as error:
@@ -173,9 +221,7 @@ class Allocator:
     def _migrate(self, arrays: dict[str, str]) -> None:
         """Format 1 gave the policy undivided rewards. Unless the unit is 1, it learns again from the sums."""
         saved = self._state if self._unit == 1 else copy.deepcopy(self._state)
-        for key, array in {**saved._asdict(), "pending": self._pending}.items():
-            if arrays[key] or key != "memory":  # RDA-UCB had none
-                storage.decode_into(array, arrays[key])
+        storage.decode_all({**saved._asdict(), "pending": self._pending}, arrays)
         self._totals[...] = saved.cells[0, :, REWARD_SUM]
         if self._unit != 1:
             self._state.streams[...] = saved.streams
@@ -188,9 +234,7 @@ class Allocator:
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
-            return copy.deepcopy(
-                {key: item for key, item in vars(self).items() if key not in ("_lock", "_plan")}
-            )
+            return copy.deepcopy({**vars(self), "_lock": None, "_plan": None})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _lock=threading.Lock())

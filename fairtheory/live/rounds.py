@@ -1,4 +1,4 @@
-"""The compiled halves of a round, for an allocator's one run."""
+"""The compiled work of an allocator, which has one run."""
 
 import math
 from typing import Any
@@ -20,10 +20,6 @@ def allocate_one(rule: Any, setup: Setup, state: State, j: Any, t: int) -> int:
         return NO_WINNER
     award(rule, setup, state, 0, winner, j, t, shared)
     return winner
-
-
-def observe_one(rule: Any, setup: Setup, state: State, i: Any, j: Any, t: int, reward: float) -> None:
-    observe(rule, setup, state, 0, i, j, t, reward)
 
 
 def relearn(rule: Any, setup: Setup, state: State, counts: NDArray[np.int64], sums: Floats) -> None:

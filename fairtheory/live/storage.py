@@ -11,23 +11,20 @@ from typing import Any
 import numpy as np
 
 from fairtheory._support.files import atomic_write
-from fairtheory.policies import beyond, kl, paper
+from fairtheory.policies import beyond, kl, models, paper
 from fairtheory.policies.base import Policy
 from fairtheory.policies.box import Box
 from fairtheory.policies.features import Features
-from fairtheory.policies.models import DAFactorised, DALinear
 
-FORMAT = 2
+FORMAT = 3
 KIND = "fairtheory allocator"
-SHIPPED = {
-    name: item
-    for name, item in (vars(paper) | vars(kl) | vars(beyond)).items()
-    if isinstance(item, type) and issubclass(item, Policy) and item is not Policy
-}
-STORABLE = SHIPPED | {
-    "DALinear": DALinear,
-    "DAFactorised": DAFactorised,
-}  # these two have no default settings
+STORABLE = {
+    kind.__name__: kind
+    for kind in (
+        paper.Random, paper.UCB, paper.DA, paper.DAGreedy, paper.DAEtC, paper.DAUCB, paper.RDAUCB,
+        kl.DAKL, beyond.DAWilson, beyond.DAPooled, models.DALinear, models.DAFactorised,
+    )
+}  # fmt: skip
 
 
 class AllocatorFileError(ValueError):
@@ -54,9 +51,9 @@ def read(path: str | os.PathLike[str]) -> tuple[int, dict[str, Any]]:
         raise AllocatorFileError(
             f"{name} has format {version}, which is newer than format {FORMAT}: upgrade fairtheory to load it"
         )
-    if version not in (1, FORMAT) or document.get("sha256") != _checksum(document.get("content")):
+    if version not in range(1, FORMAT + 1) or document.get("sha256") != _checksum(document.get("content")):
         raise AllocatorFileError(f"{name} is damaged: its content does not match its format and checksum")
-    return version, document["content"]
+    return document["format"], document["content"]
 
 
 def describe(policy: Policy) -> dict[str, Any]:
@@ -81,6 +78,12 @@ def encode(array: np.ndarray) -> str:
 
 def decode_into(array: np.ndarray, text: str) -> None:
     array[...] = np.frombuffer(base64.b64decode(text), array.dtype.newbyteorder("<")).reshape(array.shape)
+
+
+def decode_all(arrays: dict[str, np.ndarray], texts: dict[str, str]) -> None:
+    for name, array in arrays.items():
+        if texts[name] or name != "memory":  # an earlier release gave some rules no memory
+            decode_into(array, texts[name])
 
 
 def _checksum(content: Any) -> str:

@@ -26,8 +26,11 @@ STYLES = {
     "DA-Thompson": ("#AA4499", ">"),
     "DA-Pooled": ("#332288", "*"),
     "DA-KL": ("#882255", "h"),
+    "DA-KL, revalued": ("#000000", "X"),
     "DA-Linear": ("#117733", "p"),
     "DA-Factorised": ("#DDAA33", "d"),
+    "Half bonus": ("#88CCEE", "8"),
+    "Round robin": ("#663333", "+"),
 }
 COLOURS = {name: colour for name, (colour, _) in STYLES.items()}
 INK = "#222222"  # bounds and predictions

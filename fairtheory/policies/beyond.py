@@ -7,13 +7,13 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
-from fairtheory._support.validation import positive_number
 from fairtheory.market import Floats
+from fairtheory.policies import dual_averaging as step
 from fairtheory.policies.base import Plan, Policy, Task
 from fairtheory.policies.box import DEFAULT_BOX, Box
 from fairtheory.policies.compiled import kernel
-from fairtheory.policies.dual_averaging import COUNT, FED, PRIORITY, REWARD_SUM, VALUE, State
-from fairtheory.policies.kl import DAKL
+from fairtheory.policies.dual_averaging import COUNT, FED, REWARD_SUM, VALUE, State
+from fairtheory.policies.kl import DAKL, CuriousPolicy
 from fairtheory.policies.pooling import PRIOR_MEAN, PRIOR_WEIGHT, flat_prior, refit_prior
 
 # Cell fields: H, S before the latest reward, and the N at which the index is next renewed.
@@ -47,9 +47,7 @@ class WilsonRule(NamedTuple):
 
     def learn(self, state: State, run: int, i: int, j: int, t: int) -> None:
         cell, memory = state.cells[run, j], state.memory[run]
-        reward = cell[REWARD_SUM, i] - cell[EARLIER_SUM, i]
-        cell[EARLIER_SUM, i] = cell[REWARD_SUM, i]
-        memory[OVERSHOOT] += max(0.0, reward * (reward - 1))
+        memory[OVERSHOOT] += step.overshoot(cell, i, EARLIER_SUM)
         if t >= memory[REVIEW_AT]:
             _review(self, state, run, t)
         elif cell[COUNT, i] >= cell[STALE_AT, i]:
@@ -58,16 +56,16 @@ class WilsonRule(NamedTuple):
 
 @kernel
 def _renew(rule: WilsonRule, state: State, run: int, i: int, j: int, t: int) -> None:
-    cell, dual = state.cells[run, j], state.dual[run]
+    cell = state.cells[run, j]
     count, weight = cell[COUNT, i], cell[PRIOR_WEIGHT, i]
     share = 1 / (count + weight)
-    mean = min(1.0, max(0.0, share * (cell[REWARD_SUM, i] + weight * cell[PRIOR_MEAN, i])))
+    mean = step.clipped(share * (cell[REWARD_SUM, i] + weight * cell[PRIOR_MEAN, i]))
     level = LEVEL * math.log(1 + rule.curiosity * cell[REACH, i] / (count + 1))
     index = wilson_limit(mean, share * level, GUARD * share * mean + state.memory[run, OVERSHOOT] / t)
     if rule.revalue:
         # Items whose feedback was late may have been fed at less than is taken back, hence the floor.
-        dual[FED, i] = max(0.0, dual[FED, i] - count * cell[VALUE, i]) + count * index
-        dual[PRIORITY, i] = rule.budgets[i] / dual[FED, i]
+        others = max(0.0, state.dual[run, FED, i] - count * cell[VALUE, i])
+        step.set_fed(state, run, i, rule.budgets[i], others + count * index)
     cell[VALUE, i], cell[STALE_AT, i] = index, CELL_GROWTH * count
 
 
@@ -80,9 +78,7 @@ def _review(rule: WilsonRule, state: State, run: int, t: int) -> None:
     if rule.pooled:
         refit_prior(cells)
     for j in range(m):
-        of_type = 0.0
-        for i in range(n):
-            of_type += cells[j, COUNT, i]
+        of_type = cells[j, COUNT].sum()
         for i in range(n):
             cells[j, REACH, i] = rule.budgets[i] * (1 + of_type)
             _renew(rule, state, run, i, j, t)
@@ -90,7 +86,7 @@ def _review(rule: WilsonRule, state: State, run: int, t: int) -> None:
 
 
 @dataclass(frozen=True)
-class DAWilson(Policy):
+class DAWilson(CuriousPolicy):
     """Ours, and unproved: dual averaging on a variance-aware index. It needs no horizon.
 
     A cell with N rewards that sum to S, and a prior worth κ = 1 reward of μ = 1/2, bids the largest q with
@@ -102,12 +98,21 @@ class DAWilson(Policy):
     explores less if its type is rare, its budget small or its rivals many. The extra variance e is p /
     (10(N + κ)), plus the mean of max(0, r(r − 1)) over all rewards r, which is 0 if they lie in [0, 1].
 
-    With `revalue`, the dual average counts an agent's past items at their cells' present indices, so that
-    nobody goes on paying for early optimism. It applies only to the default `feed`.
-
     Where it fails: among values near 1, as in [[0.98, 0.96, 1], [0.96, 0.98, 1]], a few early failures can
     bury the better cell, and a rare run then goes on losing at a steady rate. Prefer `DAKL`.
 
+    Parameters
+    ----------
+    box, feed
+        As for every `Policy`.
+    curiosity : float, default 0.75
+        How much to explore.
+    revalue : bool, default True
+        Count an agent's past items at their cells' present indices, so that nobody goes on paying for early
+        optimism. It applies only to the default `feed`.
+
+    Examples
+    --------
     >>> from fairtheory import Market, simulate
     >>> counts = simulate(Market([[1, 0], [0, 1]]), DAWilson(), horizon=1000, runs=1).counts[0]
     >>> bool(counts.trace() > 980)  # each agent gets nearly all of the one type it values
@@ -118,16 +123,6 @@ class DAWilson(Policy):
     pooled: ClassVar[bool] = False
     curiosity: float = 0.75
     revalue: bool = True
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        object.__setattr__(self, "curiosity", positive_number("curiosity", self.curiosity, or_zero=True))
-        if not isinstance(self.revalue, bool):
-            raise ValueError(f"revalue must be True or False, not {self.revalue!r}")
-
-    @property
-    def largest_value(self) -> float:
-        return 1.0
 
     def plan(self, task: Task) -> Plan:
         revalue = self.revalue and self.feed == "estimate"
@@ -143,6 +138,18 @@ class DAPooled(DAWilson):
 
     Where it fails: many worthless types drag the prior down, so that two early failures can bury a good cell
     for the rest of a run. Its mean regret then grows linearly, as notebook 10 shows. Prefer `DAKL`.
+
+    Parameters
+    ----------
+    box, curiosity, revalue, feed
+        As for `DAWilson`, but `curiosity` is 1.25 by default.
+
+    Examples
+    --------
+    >>> from fairtheory import Market, simulate
+    >>> counts = simulate(Market([[1, 0], [0, 1]]), DAPooled(), horizon=1000, runs=1).counts[0]
+    >>> bool(counts.trace() > 980)
+    True
     """
 
     name = "DA-Pooled"

@@ -1,6 +1,6 @@
 """The dual-averaging step (Algorithm 2), written once for every policy, simulated or live.
 
-A policy differs only in its *rule*: a NamedTuple of constants whose methods replace the four defaults
+A policy differs only in its *rule*: a NamedTuple of constants whose methods replace the five defaults
 below. All of this is compiled. The state holds several independent runs side by side.
 """
 
@@ -63,6 +63,12 @@ def estimate(rule: Any, cell: Floats, i: int, level: float) -> float:
 
 
 @rule_method
+def charge_winner(rule: Any, cell: Floats, i: int, level: float) -> float:
+    """What agent i adds to its dual average for the item that it has just won, under the default feed."""
+    return estimate(rule, cell, i, level)
+
+
+@rule_method
 def learn(rule: Any, state: State, run: int, i: int, j: int, t: int) -> None:
     """Work to do after the t-th reward, which agent i had from type j, was counted."""
 
@@ -105,9 +111,11 @@ def award(rule: Any, setup: Setup, state: State, run: int, i: int, j: int, t: in
     """Add the winner's value to its dual average, and return that value."""
     cell = state.cells[run, j]
     if setup.feed == FEED_ESTIMATE:
-        value = estimate(rule, cell, i, shared)
+        value = charge_winner(rule, cell, i, shared)
+    elif setup.feed == FEED_MEAN:
+        value = cell[REWARD_SUM, i] / cell[COUNT, i] if cell[COUNT, i] > 0 else 1.0
     else:
-        value = empirical_mean(cell, i) if setup.feed == FEED_MEAN else 0.0
+        value = 0.0
     if t > setup.exploration:
         state.clock[run] += 1
     return _feed(setup, state, run, i, t, value)
@@ -130,10 +138,14 @@ def _feed(setup: Setup, state: State, run: int, i: int, t: int, value: float) ->
     if t <= setup.exploration:
         state.dual[run, FED_EARLIER, i] += value
     else:
-        total = state.dual[run, FED, i] + value
-        state.dual[run, FED, i] = total
-        state.dual[run, PRIORITY, i] = setup.budgets[i] / total
+        set_fed(state, run, i, setup.budgets[i], state.dual[run, FED, i] + value)
     return value
+
+
+@kernel
+def set_fed(state: State, run: int, i: int, budget: float, total: float) -> None:
+    """Make `total` the sum behind agent i's dual average."""
+    state.dual[run, FED, i], state.dual[run, PRIORITY, i] = total, budget / total
 
 
 @kernel
@@ -148,6 +160,16 @@ def restart(state: State, run: int) -> None:
 
 
 @kernel
-def empirical_mean(cell: Floats, i: int) -> float:
-    """The mean of agent i's rewards from this type; 1 before the first."""
-    return cell[REWARD_SUM, i] / cell[COUNT, i] if cell[COUNT, i] > 0 else 1.0
+def overshoot(cell: Floats, i: int, earlier_sum: int) -> float:
+    """max(0, r(r − 1)) for agent i's latest reward r, which is 0 within [0, 1]. Call it once a reward.
+
+    The rule lends the cell field `earlier_sum`, which keeps the sum of the rewards before the latest.
+    """
+    reward = cell[REWARD_SUM, i] - cell[earlier_sum, i]
+    cell[earlier_sum, i] = cell[REWARD_SUM, i]
+    return max(0.0, reward * (reward - 1))
+
+
+@kernel
+def clipped(mean: float) -> float:
+    return min(1.0, max(0.0, mean))

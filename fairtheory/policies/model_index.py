@@ -13,7 +13,7 @@ import numpy as np
 from fairtheory.market import Floats
 from fairtheory.policies.base import Plan, Task
 from fairtheory.policies.compiled import kernel
-from fairtheory.policies.dual_averaging import COUNT, REWARD_SUM, VALUE, WIDTH, State
+from fairtheory.policies.dual_averaging import COUNT, REWARD_SUM, VALUE, WIDTH, State, clipped, overshoot
 from fairtheory.policies.kl import kl_limit
 
 # From the counts and reward sums to the priors' means and weights. Each is (runs, agents, types).
@@ -39,18 +39,14 @@ class ModelRule(NamedTuple):
     def prepare(self, state: State, run: int, j: int, t: int) -> None:
         cell = state.cells[run, j]
         if cell[SHARE, 0] == 0:
-            of_type = 1.0
-            for i in range(cell.shape[1]):
-                of_type += cell[COUNT, i]
+            of_type = 1 + cell[COUNT].sum()
             for i in range(cell.shape[1]):
                 cell[SHARE, i] = of_type / self.agents
                 _renew(cell, i, state.memory[run, EXTRA_VARIANCE])
 
     def learn(self, state: State, run: int, i: int, j: int, t: int) -> None:
         cell = state.cells[run, j]
-        reward = cell[REWARD_SUM, i] - cell[EARLIER_SUM, i]
-        cell[EARLIER_SUM, i] = cell[REWARD_SUM, i]
-        state.memory[run, OVERSHOOT] += max(0.0, reward * (reward - 1))
+        state.memory[run, OVERSHOOT] += overshoot(cell, i, EARLIER_SUM)
         if cell[COUNT, i] >= cell[STALE_AT, i] and cell[SHARE, i] > 0:
             _renew(cell, i, state.memory[run, EXTRA_VARIANCE])
 
@@ -59,7 +55,7 @@ class ModelRule(NamedTuple):
 def _renew(cell: Floats, i: int, extra: float) -> None:
     count, total, share, weight = cell[COUNT, i], cell[REWARD_SUM, i], cell[SHARE, i], cell[PRIOR_WEIGHT, i]
     pooled = count + weight + 1
-    mean = _clipped((total + weight * cell[PRIOR_MEAN, i] + 1) / pooled)
+    mean = clipped((total + weight * cell[PRIOR_MEAN, i] + 1) / pooled)
     index = kl_limit(mean, math.log(1 + CURIOSITY * share / (count + 1)) / pooled, extra)
     if count > 0:
         index = min(_ceiling(count, total, share, extra), max(_floor(count, total, share, extra), index))
@@ -71,7 +67,7 @@ def _renew(cell: Floats, i: int, extra: float) -> None:
 @kernel
 def _floor(count: float, total: float, share: float, extra: float) -> float:
     """The least that the cell's own rewards allow: a lower limit, which neglect turns into an upper one."""
-    mean, neglect = _clipped(total / count), math.log(share / (PATIENCE * count)) / count
+    mean, neglect = clipped(total / count), math.log(share / (PATIENCE * count)) / count
     return kl_limit(mean, neglect, extra) if neglect > 0 else 1 - kl_limit(1 - mean, -neglect, extra)
 
 
@@ -79,12 +75,7 @@ def _floor(count: float, total: float, share: float, extra: float) -> float:
 def _ceiling(count: float, total: float, share: float, extra: float) -> float:
     """The most that they allow: DA-KL's index, at a level that stays above two standard errors."""
     level = math.log(8 + CURIOSITY * share / count)
-    return kl_limit(_clipped((total + 1) / (count + 1)), level / (count + 1), extra)
-
-
-@kernel
-def _clipped(mean: float) -> float:
-    return min(1.0, max(0.0, mean))
+    return kl_limit(clipped((total + 1) / (count + 1)), level / (count + 1), extra)
 
 
 def model_plan(task: Task, fit: Fit) -> Plan:

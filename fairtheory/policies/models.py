@@ -22,13 +22,10 @@ Model = Callable[[Floats, Floats], tuple[ArrayLike, ArrayLike]]
 
 class _Modelled(Policy):
     refits = True
+    largest_value = 1.0
 
     @abstractmethod
     def _fit(self, task: Task) -> Fit: ...
-
-    @property
-    def largest_value(self) -> float:
-        return 1.0
 
     def plan(self, task: Task) -> Plan:
         return model_plan(task, self._fit(task))
@@ -38,9 +35,17 @@ class _Modelled(Policy):
 class DALinear(_Modelled):
     """Dual averaging on the model v_ij ≈ ⟨θ_i, x_j⟩, where the types' features x_j are known.
 
-    `features` has a row for each type: an array in the market's order, or a DataFrame matched by name. With
-    `of="agents"` the rows are the agents', and each type has the unknown weights. An intercept is added.
+    Parameters
+    ----------
+    features : array or DataFrame
+        A row for each type: in the market's order, or matched by name. An intercept is added.
+    box, feed
+        As for every `Policy`.
+    of : {"types", "agents"}, default "types"
+        With "agents" the rows are the agents', and each type has the unknown weights.
 
+    Examples
+    --------
     >>> from fairtheory import Market, simulate
     >>> sweetness = np.linspace(0, 1, 500)
     >>> market = Market([sweetness, 1 - sweetness])
@@ -79,6 +84,15 @@ def _transposed(fit: Fit, counts: Floats, sums: Floats) -> tuple[Floats, Floats]
 class DAFactorised(_Modelled):
     """Dual averaging on the model v_ij ≈ a_i + ⟨θ_i, x_j⟩ in `rank` dimensions, all learned from feedback.
 
+    Parameters
+    ----------
+    rank : int
+        The number of dimensions. No more are used than there are agents, or types.
+    box, feed
+        As for every `Policy`.
+
+    Examples
+    --------
     >>> DAFactorised(3).name
     'DA-Factorised'
     """
@@ -98,10 +112,19 @@ class DAFactorised(_Modelled):
 class ModelPolicy(_Modelled):
     """Dual averaging on your own model, a plain function `model(counts, sums) -> (means, weights)`.
 
-    It gets one run's reward counts and sums, as agents × types. It returns a guess at each value, and the
-    number of rewards that the guess is worth; both may be anything that broadcasts to that shape. It is
-    called before the first item and then at fixed rounds, and must depend on its arguments alone.
+    Parameters
+    ----------
+    model : function
+        It gets one run's reward counts and sums, as agents × types. It returns a guess at each value, and the
+        number of rewards that the guess is worth; both may be anything that broadcasts to that shape. It is
+        called before the first item and then at fixed rounds, and must depend on its arguments alone.
+    box, feed
+        As for every `Policy`.
+    name : str, optional
+        For tables and figures; by default the function's.
 
+    Examples
+    --------
     >>> @ModelPolicy
     ... def type_means(counts, sums):
     ...     return (sums.sum(axis=0) + 1) / (counts.sum(axis=0) + 2), 5
@@ -123,7 +146,7 @@ class ModelPolicy(_Modelled):
         return self._each_run
 
     def _each_run(self, counts: Floats, sums: Floats) -> tuple[Floats, Floats]:
-        means, weights = zip(*map(self._checked, counts, sums), strict=True)
+        means, weights = zip(*[self._checked(*run) for run in zip(counts, sums, strict=True)], strict=True)
         return np.array(means), np.array(weights)
 
     def _checked(self, counts: Floats, sums: Floats) -> tuple[Floats, Floats]:

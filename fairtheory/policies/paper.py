@@ -81,7 +81,20 @@ def _refresh(cells: Floats, memory: Floats, untried: float) -> None:
 
 @dataclass(frozen=True)
 class Random(Policy):
-    """Give each item to an agent drawn uniformly, whatever the budgets."""
+    """Give each item to an agent drawn uniformly, whatever the budgets.
+
+    Parameters
+    ----------
+    box, feed
+        As for every `Policy`, but neither changes a decision.
+
+    Examples
+    --------
+    >>> from fairtheory import Market, simulate
+    >>> result = simulate(Market([[1], [1]], budgets=[9, 1]), Random(), horizon=1000, runs=1)
+    >>> bool(400 < result.counts[0, 0, 0] < 600)
+    True
+    """
 
     name = "Random"
     paced = False
@@ -92,7 +105,22 @@ class Random(Policy):
 
 @dataclass(frozen=True)
 class DA(Policy):
-    """Algorithm 1: dual averaging on the true values. An oracle, which learns nothing."""
+    """Algorithm 1: dual averaging on the true values. An oracle, which learns nothing.
+
+    An item of type j goes to argmax_i β_i·v_ij, where β_i = B_i / (agent i's utility a round so far).
+
+    Parameters
+    ----------
+    box, feed
+        As for every `Policy`.
+
+    Examples
+    --------
+    >>> from fairtheory import Market, simulate
+    >>> result = simulate(Market([[1], [1]], budgets=[9, 1]), DA(), horizon=1000, runs=1)
+    >>> result.counts[0, :, 0]
+    array([900., 100.])
+    """
 
     name = "DA"
 
@@ -104,7 +132,20 @@ class DA(Policy):
 
 @dataclass(frozen=True)
 class DAGreedy(Policy):
-    """Dual averaging on the empirical means, which start at 1. It never explores on purpose."""
+    """Dual averaging on the empirical means, which start at 1. It never explores on purpose.
+
+    Parameters
+    ----------
+    box, feed
+        As for every `Policy`.
+
+    Examples
+    --------
+    >>> from fairtheory import Market, simulate
+    >>> result = simulate(Market([[1, 0], [0, 1]]), DAGreedy(), horizon=1000, runs=1)
+    >>> bool(result.counts[0].trace() >= 998)  # with no noise, one reward a cell is enough
+    True
+    """
 
     name = "DA-Grdy"
 
@@ -116,8 +157,17 @@ class DAGreedy(Policy):
 class DAEtC(Policy):
     """Algorithm 3: allocate at random for T0 rounds, then run dual averaging on the means found.
 
-    T0 is `exploration`, by default T^(2/3)·(nm)^(1/3). A cell that was never tried keeps the value 1.
+    A cell that was never tried keeps the value 1.
 
+    Parameters
+    ----------
+    box, feed
+        As for every `Policy`.
+    exploration : int, optional
+        T0. By default it is T^(2/3)·(nm)^(1/3), which needs the horizon T.
+
+    Examples
+    --------
     >>> DAEtC().exploration_rounds(n=10, m=10, horizon=100_000)
     10000
     """
@@ -128,7 +178,7 @@ class DAEtC(Policy):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.exploration is not None:
-            object.__setattr__(self, "exploration", whole_number("exploration", self.exploration, least=0))
+            vars(self).update(exploration=whole_number("exploration", self.exploration, least=0))
 
     def exploration_rounds(self, n: int, m: int, horizon: int) -> int:
         tuned = round(horizon ** (2 / 3) * (n * m) ** (1 / 3))
@@ -142,13 +192,25 @@ class DAEtC(Policy):
 
 @dataclass(frozen=True)
 class DAUCB(Policy):
-    """Algorithm 4: dual averaging on min(1, v̂ + √(log t / 2N))."""
+    """Algorithm 4: dual averaging on min(1, v̂ + √(log t / 2N)).
+
+    Here v̂ is the mean of a cell's N rewards, and t is the round. A cell that was never tried bids 1.
+
+    Parameters
+    ----------
+    box, feed
+        As for every `Policy`.
+
+    Examples
+    --------
+    >>> from fairtheory import Market, simulate
+    >>> result = simulate(Market([[1, 0], [0, 1]]), DAUCB(), horizon=1000, runs=1)
+    >>> bool(result.counts[0].trace() > 980)  # each agent gets nearly all of the one type it values
+    True
+    """
 
     name = "DA-UCB"
-
-    @property
-    def largest_value(self) -> float:
-        return 1.0
+    largest_value = 1.0
 
     def plan(self, task: Task) -> Plan:
         return Plan(OptimisticRule(cap=1.0))
@@ -156,7 +218,20 @@ class DAUCB(Policy):
 
 @dataclass(frozen=True)
 class UCB(DAUCB):
-    """Give each item to the highest upper confidence bound. This maximises the sum of utilities."""
+    """Give each item to the highest upper confidence bound. This maximises the sum of utilities.
+
+    Parameters
+    ----------
+    box, feed
+        As for every `Policy`, but neither changes a decision.
+
+    Examples
+    --------
+    >>> from fairtheory import Market, simulate
+    >>> result = simulate(Market([[1.0], [0.5]]), UCB(), horizon=1000, runs=1)
+    >>> result.counts[0, :, 0]
+    array([1000.,    0.])
+    """
 
     name = "UCB"
     paced = False
@@ -166,8 +241,22 @@ class UCB(DAUCB):
 class RDAUCB(Policy):
     """Algorithm 5, repaired: dual averaging on frozen optimistic values, restarted as counts double.
 
-    The value is v̂ + σ√(2 log(T²) / N), clipped to the box's [l, h]; σ = 1/2 gives the printed bonus.
+    The value is v̂ + σ√(2 log(T²) / N), clipped to the box's [l, h]. It needs the horizon T.
     The repairs: the round counter advances, and v̂ is the mean of that cell's own rewards.
+
+    Parameters
+    ----------
+    box, feed
+        As for every `Policy`.
+    sigma : float, default 1/2
+        The scale σ of the rewards' noise. The default gives the printed bonus.
+
+    Examples
+    --------
+    >>> from fairtheory import Market, simulate
+    >>> result = simulate(Market([[1.0]]), RDAUCB(), horizon=1000, runs=1)
+    >>> int(result.instances[0])  # the first, and one more at each of N = 2, 4, …, 512
+    10
     """
 
     name = "RDA-UCB"
@@ -175,7 +264,7 @@ class RDAUCB(Policy):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        object.__setattr__(self, "sigma", positive_number("sigma", self.sigma, or_zero=True))
+        vars(self).update(sigma=positive_number("sigma", self.sigma, or_zero=True))
 
     @property
     def largest_value(self) -> float:

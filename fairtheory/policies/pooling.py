@@ -18,10 +18,7 @@ MOST_WEIGHT = 10.0  # and a few dozen rewards can always overrule it
 @kernel
 def flat_prior(cells: Floats) -> None:
     """One imaginary reward of 1/2 in every cell: Jeffreys' prior."""
-    for j in range(cells.shape[0]):
-        for i in range(cells.shape[2]):
-            cells[j, PRIOR_WEIGHT, i] = 1.0
-            cells[j, PRIOR_MEAN, i] = 0.5
+    cells[:, PRIOR_WEIGHT], cells[:, PRIOR_MEAN] = 1.0, 0.5
 
 
 @kernel
@@ -43,8 +40,7 @@ def refit_prior(cells: Floats) -> None:
     common = _spread(cells, 0.5, 1.0)
     for i in range(n):
         weight = TRUST * (1 / _spread(cells[:, :, i : i + 1], common, SHRINKAGE) - 1)
-        for j in range(m):
-            cells[j, PRIOR_WEIGHT, i] = min(MOST_WEIGHT, max(1.0, weight))
+        cells[:, PRIOR_WEIGHT, i] = min(MOST_WEIGHT, max(1.0, weight))
 
 
 @kernel

@@ -12,9 +12,16 @@ from fairtheory.live import storage
 
 AGENTS, TYPES, BUDGETS = ["north", "south", "=été"], ["water", 7], [1, 2, 4]
 MARKET = ft.Market([[0.9, 0.2], [0.5, 0.6], [0.3, 0.8]], [3, 1], BUDGETS)
-POLICIES = [kind() for name, kind in storage.SHIPPED.items() if name != "DA"]
+POLICIES = [kind() for kind in storage.STORABLE.values() if kind is not ft.DA and not kind.refits]
+POLICIES += [ft.DAKL(revalue=True)]
 POLICIES += [ft.DAEtC(exploration=50, feed="reward"), ft.DAUCB(ft.Box(0.2, 1, 0.5), feed="mean")]
 SAVED = Path(__file__).parent / "format-1"
+RELEASED = {
+    folder / f"{name}.json": decisions
+    for folder in (SAVED, SAVED.with_name("format-2"))
+    for name, decisions in json.loads((folder / "next-decisions.json").read_text()).items()
+}
+pytestmark = pytest.mark.filterwarnings('ignore:with feed="reward"')
 
 
 def allocator(policy, **options):
@@ -61,11 +68,61 @@ def test_a_loaded_allocator_continues_exactly(policy, tmp_path):
     assert snapshot(loaded, tmp_path / "b") == snapshot(live, tmp_path / "a")
 
 
-@pytest.mark.parametrize("name", json.loads((SAVED / "next-decisions.json").read_text()))
-def test_files_of_format_1_still_load_and_continue(name):
-    expected = json.loads((SAVED / "next-decisions.json").read_text())[name]
-    decisions = work(ft.Allocator.load(SAVED / f"{name}.json"), len(expected), seed=1)
-    assert "".join(str(AGENTS.index(agent)) for agent in decisions) == expected
+@pytest.mark.parametrize("path", RELEASED, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_released_files_still_load_and_continue(path):
+    decisions = work(ft.Allocator.load(path), len(RELEASED[path]), seed=1)
+    assert "".join(str(AGENTS.index(agent)) for agent in decisions) == RELEASED[path]
+
+
+def test_a_file_from_before_revalue_ran_da_kl_without_it():
+    path = SAVED.with_name("format-2") / "DAKL.json"
+    assert ft.Allocator.load(path, ft.DAKL()).policy == ft.Allocator.load(path).policy == ft.DAKL()
+    with pytest.raises(ft.AllocatorFileError, match="not the policy given"):
+        ft.Allocator.load(path, ft.DAKL(revalue=True))
+
+
+def test_every_exported_policy_that_holds_no_code_can_be_stored():
+    exported = {name for name in ft.__all__ if name.startswith(("DA", "RDA", "UCB", "Random"))}
+    assert exported == set(storage.STORABLE)
+
+
+def share_of_the_quiet_agent(policy, zeros, quiet=0):
+    """Three agents value two types at 1/2. One reports `zeros` rewards of 0, and then nothing."""
+    live, rng, taken = ft.Allocator(policy, 3, 2), np.random.default_rng(0), 0
+    for item in rng.integers(2, size=6000):
+        agent = live.allocate(item)
+        taken += agent == quiet
+        if agent != quiet:
+            live.observe(agent, item, rng.random() < 0.5)
+        elif taken <= zeros:
+            live.observe(agent, item, 0)
+    return taken / 6000
+
+
+@pytest.mark.parametrize("policy", [ft.recommended(), ft.DAKL(), ft.DAKL(revalue=True)], ids=repr)
+@pytest.mark.parametrize("quiet", [0, 2])
+def test_an_agent_who_reports_nothing_gets_about_its_share(policy, quiet):
+    assert share_of_the_quiet_agent(policy, 0, quiet) == pytest.approx(1 / 3, abs=0.03)
+
+
+@pytest.mark.parametrize("zeros", [2, 40, 6000])
+def test_reporting_zeros_raises_an_agent_s_weight_by_about_a_half_at_most(zeros):
+    assert share_of_the_quiet_agent(ft.DAKL(revalue=True), zeros) < 1.5 / (1.5 + 2) + 0.03
+
+
+def test_feeding_the_reward_lets_a_silent_agent_take_everything_so_it_warns(tmp_path):
+    with pytest.warns(UserWarning, match="never reports") as caught:
+        assert share_of_the_quiet_agent(ft.DAKL(feed="reward"), 0) > 0.99
+    assert caught[0].filename == __file__
+    ft.Allocator(ft.DAUCB(feed="reward"), 2, 2).save(tmp_path / "a")
+    with pytest.warns(UserWarning, match="never reports"):
+        ft.Allocator.load(tmp_path / "a")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("policy", [ft.recommended(), ft.DAUCB(feed="mean"), ft.UCB(feed="reward")], ids=repr)
+def test_no_warning_where_an_unreported_item_is_not_free(policy):
+    assert ft.Allocator(policy, 2, 2).policy == policy
 
 
 def share_of_best_welfare(live, star=1.0, rounds=3000):
@@ -182,7 +239,7 @@ def test_a_bad_allocator_is_refused(arguments, message):
         (lambda raw: b"", "damaged"),
         (lambda raw: raw.replace(b"AAAA", b"AAAB", 1), "damaged"),
         (lambda raw: raw.replace(b"north", b"North"), "damaged"),
-        (lambda raw: raw.replace(b'"format": 2', b'"format": 3'), "format 3, which is newer"),
+        (lambda raw: raw.replace(b'"format": 3', b'"format": 4'), "format 4, which is newer"),
         (lambda raw: b"[1]", "not a saved allocator"),
         (lambda raw: pickle.dumps({}), "not a saved allocator"),
     ],
