@@ -58,6 +58,10 @@ Qed.
 Lemma div_le_div a b c : 0 <= a -> 0 < b <= c -> a / c <= a / b.
 Proof. intros Ha [Hb Hc]. apply Rmult_le_compat_l; auto using Rinv_le_contravar. Qed.
 
+(** A bound on an absolute value is a bound on both sides. *)
+Lemma abs_le_bounds x c : Rabs x <= c -> - c <= x <= c.
+Proof. unfold Rabs. destruct Rcase_abs; lra. Qed.
+
 (** A clipped number lies in its interval. *)
 Lemma clip_range a b x : a <= b -> a <= clip a b x <= b.
 Proof. intros Hab. split; [apply Rmax_l|apply Rmax_lub; auto using Rmin_l]. Qed.
@@ -78,6 +82,10 @@ Proof. intros Hx [Hless| ->]; [now apply Rlt_le, ln_increasing|lra]. Qed.
 
 Lemma ln_nonneg x : 1 <= x -> 0 <= ln x.
 Proof. intros Hx. rewrite <- ln_1. apply ln_le; lra. Qed.
+
+(** From 2 on, ln is at least 1/2. *)
+Lemma ln_ge_half x : 2 <= x -> / 2 <= ln x.
+Proof. intros Hx. apply Rle_trans with (ln 2); [apply Rlt_le, ln_lt_2|apply ln_le; lra]. Qed.
 
 (** The logarithm of a quotient. *)
 Lemma ln_div x y : 0 < x -> 0 < y -> ln (x / y) = ln x - ln y.
@@ -128,6 +136,13 @@ Proof.
   replace (INR n / INR (S n)) with (1 - / INR (S n)) in Hstep.
   - cbn [sum]. lra.
   - rewrite S_INR. field. pose proof (pos_INR n). lra.
+Qed.
+
+(** So is any shorter one. *)
+Lemma harmonic_le_ln n T : (n <= T)%nat -> (1 <= T)%nat -> \sum_(k < n) / INR (S k) <= 1 + ln (INR T).
+Proof.
+  intros Hn HT. apply Rle_trans with (2 := harmonic_le T HT). clear HT. induction Hn as [|T _ IH]; [lra|].
+  cbn [sum]. assert (0 < / INR (S T)) by positivity. lra.
 Qed.
 
 (** ** sqrt *)
