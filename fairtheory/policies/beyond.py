@@ -158,9 +158,22 @@ class DAPooled(DAWilson):
 
 
 def recommended(box: Box = DEFAULT_BOX) -> Policy:
-    """`DAKL`: it has a regret bound, and in our experiments far less regret than the paper's algorithms.
+    """`DAKL(revalue=True)`: the variant whose regret strays least from the best on unlike markets.
 
-    >>> recommended().name
-    'DA-KL'
+    Notebook 10 makes that choice. This variant has no regret bound; docs/proofs.md says which policies do.
+
+    Parameters
+    ----------
+    box : Box, default DEFAULT_BOX
+        The range of the multipliers.
+
+    Returns
+    -------
+    Policy
+
+    Examples
+    --------
+    >>> recommended() == DAKL(revalue=True)
+    True
     """
-    return DAKL(box)
+    return DAKL(box, revalue=True)

@@ -156,7 +156,7 @@ class DAKL(CuriousPolicy):
     True
     """
 
-    name = "DA-KL"
+    name = "DA-KL"  # with `revalue` too: programs look up the results of `recommended()` under this name
 
     def plan(self, task: Task) -> Plan:
         reach, memory = self.curiosity / task.n, TYPES_FROM + 2 * task.m

@@ -99,7 +99,7 @@ def share_of_the_quiet_agent(policy, zeros, quiet=0):
     return taken / 6000
 
 
-@pytest.mark.parametrize("policy", [ft.recommended(), ft.DAKL(), ft.DAKL(revalue=True)], ids=repr)
+@pytest.mark.parametrize("policy", [ft.recommended(), ft.DAKL()], ids=repr)
 @pytest.mark.parametrize("quiet", [0, 2])
 def test_an_agent_who_reports_nothing_gets_about_its_share(policy, quiet):
     assert share_of_the_quiet_agent(policy, 0, quiet) == pytest.approx(1 / 3, abs=0.03)

@@ -170,8 +170,9 @@ def test_has_less_regret_than_da_ucb_on_a_uniform_table(ours, sigma, gain):
 
 
 def test_recommended_takes_a_box():
-    assert ft.recommended() == ft.DAKL()
-    assert ft.recommended(box=ft.PAPER_BOX) == ft.DAKL(ft.PAPER_BOX)
+    assert ft.recommended() == ft.DAKL(revalue=True)
+    assert ft.recommended(box=ft.PAPER_BOX) == ft.DAKL(ft.PAPER_BOX, revalue=True)
+    assert ft.recommended().name == "DA-KL"  # the released notebook 10 finds its results by this name
 
 
 @pytest.mark.parametrize("bad", [-1, math.nan, math.inf, "1", None])
