@@ -16,10 +16,27 @@ Weights = ArrayLike | Mapping[Any, float] | None
 class Market:
     """A linear Fisher market: agent i values an item of type j at `values[i, j]`.
 
-    Type j arrives with probability `supply[j]` and agent i has weight `budgets[i]`. Both default to
-    uniform and are scaled to sum to 1. A DataFrame's labels, or the keys of {agent: {type: value}}, become
-    `agents` and `types`; a dict or Series of weights is matched to them by name.
+    Parameters
+    ----------
+    values : array, DataFrame or dict
+        Agents × types, finite and at least 0, with no number missing. A DataFrame's labels, or the keys of
+        {agent: {type: value}}, become the names.
+    supply : list, dict or Series, optional
+        How often each type arrives; equal by default. A dict or Series is matched by name.
+    budgets : list, dict or Series, optional
+        How much each agent counts, above 0; given like `supply`.
 
+    Attributes
+    ----------
+    values, supply, budgets : ndarray
+        Read-only copies. `supply` and `budgets` are scaled to sum to 1.
+    n, m : int
+        The numbers of agents and of types.
+    agents, types : tuple
+        Their names, or else 0, 1, 2, ...
+
+    Examples
+    --------
     >>> market = Market([[0.9, 0.3], [0.3, 0.9]], budgets=[3, 1])
     >>> market.budgets, market.supply
     (array([0.75, 0.25]), array([0.5, 0.5]))
@@ -28,32 +45,25 @@ class Market:
     def __init__(
         self, values: ArrayLike | Mapping[Any, Any], supply: Weights = None, budgets: Weights = None
     ) -> None:
-        if isinstance(values, Mapping):
+        if isinstance(values, Mapping) and not hasattr(values, "toarray"):  # SciPy's DOK matrix is a dict
             values = _by_agent(values)
         self.values = _numbers("values", values)
         if self.values.ndim != 2 or self.values.size == 0:
             raise ValueError(f"values must be a table of agents × types, not of shape {self.values.shape}")
         self.n, self.m = self.values.shape
-        self.agents = distinct_names(
-            "agent", values.index if isinstance(values, pd.DataFrame) else range(self.n)
-        )
-        self.types = distinct_names(
-            "type", values.columns if isinstance(values, pd.DataFrame) else range(self.m)
-        )
-        if (bad := ~np.isfinite(self.values) | (self.values < 0)).any():
+        agents, types = values.axes if isinstance(values, pd.DataFrame) else (range(self.n), range(self.m))
+        self.agents, self.types = distinct_names("agent", agents), distinct_names("type", types)
+        bad = ~np.isfinite(self.values) | (self.values < 0)
+        if bad.any():
             i, j = np.argwhere(bad)[0]
-            raise ValueError(
-                f"values must be finite and non-negative; agent {self.agents[i]!r} "
-                f"has {self.values[i, j]} for type {self.types[j]!r}"
-            )
+            cell = f"agent {self.agents[i]!r} has {self.values[i, j]} for type {self.types[j]!r}"
+            raise ValueError(f"values must be finite and non-negative; {cell}{_missing(self.values[i, j])}")
         self.supply = shares("supply", supply, self.types, allow_zero=True)
         self.budgets = shares("budgets", budgets, self.agents, allow_zero=False)
         wants_nothing = ~(self.values[:, self.supply > 0] > 0).any(axis=1)
         if wants_nothing.any():
             names = listed([self.agents[i] for i in np.flatnonzero(wants_nothing)])
-            raise ValueError(
-                f"agent {names} values nothing that arrives, so every allocation has zero welfare"
-            )
+            raise ValueError(f"agent {names} values nothing that arrives, so welfare is always zero")
         for array in (self.values, self.supply, self.budgets):
             array.setflags(write=False)
 
@@ -62,8 +72,21 @@ class Market:
 
 
 def nash_welfare(utilities: ArrayLike, budgets: ArrayLike) -> Floats:
-    """Π_i u_i^B_i over the last axis. A negative utility, which noise can cause, counts as 0.
+    """The Nash welfare Π_i u_i^B_i: the geometric mean of the utilities, weighted by the budgets.
 
+    Parameters
+    ----------
+    utilities : array (..., agents)
+        A negative utility, which noise can cause, counts as 0.
+    budgets : array (agents,)
+        They should sum to 1.
+
+    Returns
+    -------
+    ndarray (...)
+
+    Examples
+    --------
     >>> float(nash_welfare([1, 4], [0.5, 0.5]))
     2.0
     """
@@ -75,14 +98,15 @@ def shares(what: str, weights: Weights, names: Sequence[Hashable], *, allow_zero
     """One weight per name, scaled to sum to 1."""
     if weights is None:
         return np.full(len(names), 1 / len(names))
-    if isinstance(weights, Mapping | pd.Series):
+    if isinstance(weights, Mapping | pd.Series) and not hasattr(weights, "toarray"):
         weights = _in_order(what, weights, names)
     array = _numbers(what, weights)
     if array.shape != (len(names),):
         raise ValueError(f"{what} must be a list of {len(names)} numbers, not of shape {array.shape}")
-    if (bad := ~np.isfinite(array) | (array < 0 if allow_zero else array <= 0)).any():
+    bad = ~np.isfinite(array) | (array < 0 if allow_zero else array <= 0)
+    if bad.any():
         k, kind = int(bad.argmax()), "non-negative" if allow_zero else "positive"
-        raise ValueError(f"{what} must be finite and {kind}; {names[k]!r} has {array[k]}")
+        raise ValueError(f"{what} must be finite and {kind}; {names[k]!r} has {array[k]}{_missing(array[k])}")
     if not array.any():
         raise ValueError(f"{what} must not be all zero")
     if array.max() <= 1 and abs(array.sum() - 1) < 1e-14:
@@ -114,13 +138,25 @@ def _in_order(what: str, weights: Any, names: Sequence[Hashable]) -> list[float]
     if isinstance(weights, pd.Series) and isinstance(weights.index, pd.RangeIndex):
         return list(weights)
     missing, unknown = sorted(set(names) - set(given), key=str), sorted(set(given) - set(names), key=str)
-    raise ValueError(
-        f"{what} do not match the names: missing [{listed(missing)}], unknown [{listed(unknown)}]"
-    )
+    odd = f"missing [{listed(missing)}], unknown [{listed(unknown)}]"
+    raise ValueError(f"{what} do not match the names: {odd}")
 
 
 def _numbers(what: str, numbers: Any) -> Floats:
+    """The numbers as floats, with NaN for a missing one. NumPy alone would use what a mask hides."""
+    if hasattr(numbers, "toarray"):
+        raise ValueError(f"{what} is a sparse matrix; if its absent cells are 0, pass its .toarray()")
     try:
-        return np.array(numbers, dtype=np.float64, order="C")
+        cells = np.ma.asarray(numbers.to_numpy() if hasattr(numbers, "to_numpy") else numbers)
+        if cells.dtype.kind in "cmM":
+            raise TypeError(f"not {cells.dtype}")
+        missing = np.ma.getmaskarray(cells) | pd.isna(cells.data)
+        floats = np.full(cells.shape, np.nan)
+        floats[~missing] = cells.data[~missing]
+        return floats
     except (TypeError, ValueError) as error:
         raise ValueError(f"{what} must hold numbers only, in rows of equal length ({error})") from None
+
+
+def _missing(number: float) -> str:
+    return " (a missing number: NaN, None, pd.NA or a masked cell)" if np.isnan(number) else ""

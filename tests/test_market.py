@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import sparse
 
 import fairtheory as ft
 
@@ -67,3 +68,48 @@ def test_bad_markets_are_refused_with_the_cause(arguments, message):
 
 def test_welfare_is_the_weighted_geometric_mean_and_zero_for_a_starved_agent():
     np.testing.assert_allclose(ft.nash_welfare([[16, 1], [0, 5], [-1, 5]], [0.25, 0.75]), [2, 0, 0])
+
+
+HIDDEN = np.ma.array([3.0, 1.0], mask=[False, True])
+GAPS = [HIDDEN, pd.Series([3, None], dtype="Int64"), pd.array([3, None]), [3, pd.NA], [3, None]]
+
+
+@pytest.mark.filterwarnings("ignore:.*converting a masked element")
+@pytest.mark.parametrize(
+    "values",
+    [
+        np.ma.vstack([[1, 2], HIDDEN]),
+        pd.DataFrame([[1, 2], [3, None]], dtype="Float64"),
+        *([[1, 2], row] for row in GAPS),
+        *({0: [1, 2], 1: row} for row in GAPS),
+    ],
+)
+def test_a_missing_value_is_refused_with_its_place(values):
+    with pytest.raises(ValueError, match="agent 1 has nan for type 1.*pd.NA or a masked cell"):
+        ft.Market(values)
+
+
+@pytest.mark.parametrize("what", ["budgets", "supply"])
+@pytest.mark.parametrize("weights", [*GAPS, {0: 3, 1: pd.NA}])
+def test_a_missing_weight_is_refused_with_its_place(what, weights):
+    with pytest.raises(ValueError, match=f"{what} must be .* 1 has nan.*pd.NA or a masked cell"):
+        ft.Market(np.ones((2, 2)), **{what: weights})
+
+
+def test_masks_and_nullable_types_with_nothing_missing_are_plain_numbers():
+    for values in np.ma.array(TABLE, mask=False), TABLE.convert_dtypes():
+        market = ft.Market(values, budgets=np.ma.array([3, 1]))
+        assert type(market.values) is type(market.budgets) is np.ndarray
+        assert (market.values.tolist(), market.budgets.tolist()) == ([[1, 0], [2, 3]], [0.75, 0.25])
+
+
+@pytest.mark.parametrize("what", ["values", "budgets", "supply"])
+@pytest.mark.parametrize("kind", [sparse.csr_matrix, sparse.coo_array, sparse.dok_array])
+def test_a_sparse_matrix_is_refused_by_name(what, kind):
+    with pytest.raises(ValueError, match=f"{what} is a sparse matrix.*toarray"):
+        ft.Market(**{"values": TABLE, what: kind(np.eye(2))})
+
+
+def test_no_part_of_a_complex_number_is_dropped():
+    with pytest.raises(ValueError, match="complex"):
+        ft.Market(np.array([[1 + 1j]]))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:  # imported where they are used, so that --help is quick
     from fairtheory.market import Market
     from fairtheory.solver import Equilibrium
 
-MOST_ROWS, MOST_TYPES, LONGEST_NAME = 30, 5, 32
+MOST_ROWS, MOST_TYPES = 30, 5
 MOST_CELLS_UNCOMPILED = 400
 NEGLIGIBLE = 1e-4  # of an agent's utility; the solver leaves traces where the exact share is 0
 
@@ -39,12 +39,13 @@ def add_parser(subparsers: Any) -> None:
     add("--header", action=argparse.BooleanOptionalAction, help="the first row holds the types' names")
     add("--index", action=argparse.BooleanOptionalAction, help="the first column holds the agents' names")
     add("--keep-totals", action="store_true", help="keep rows and columns that are totals or means")
+    add("--skip-unusable", action="store_true", help="leave out the rows and columns that would be refused")
     for kind in "rows", "columns":
         text = f"{kind} to leave out, counted from 1"
         add(f"--ignore-{kind}", type=positions, action="extend", default=[], metavar="N,N", help=text)
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--encoding", metavar="NAME", help="such as cp1251, cp932 or gbk")
-    add("--separator", metavar="CHAR", help="between cells: one character, or 'tab'")
+    add("--separator", metavar="CHAR", help="between cells: one character, 'tab', or 'tabs' for runs of them")
     add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark: '.' or ','")
 
 
@@ -94,33 +95,18 @@ def _read(args: argparse.Namespace) -> tuple["Market", list[str]]:
 
 def _as_json(result: "Equilibrium", assumptions: list[str]) -> str:
     market = result.market
-    return json.dumps(
-        {
-            "format": 1,
-            "agents": market.agents,
-            "types": market.types,
-            "budgets": market.budgets.tolist(),
-            "supply": market.supply.tolist(),
-            "allocation": result.allocation.tolist(),
-            "utilities": result.utilities.tolist(),
-            "prices": result.prices.tolist(),
-            "multipliers": result.multipliers.tolist(),
-            "welfare": result.welfare,
-            "gap": result.gap,
-            "assumptions": assumptions,
-        },
-        allow_nan=False,
-    )
+    fields: dict[str, Any] = {"format": 1, "agents": market.agents, "types": market.types}
+    fields |= {"budgets": market.budgets.tolist(), "supply": market.supply.tolist()}
+    for name in "allocation", "utilities", "prices", "multipliers":
+        fields[name] = getattr(result, name).tolist()
+    fields |= {"welfare": result.welfare, "gap": result.gap, "assumptions": assumptions}
+    return json.dumps(fields, allow_nan=False)
 
 
 def _as_text(result: "Equilibrium", in_full: bool) -> str:
     market = result.market
     most_rows, most_types = (None, None) if in_full else (MOST_ROWS, MOST_TYPES)
-
-    def name(label: object) -> str:
-        text = for_terminal(label)
-        half = LONGEST_NAME // 2
-        return text if in_full or len(text) <= LONGEST_NAME else f"{text[: half - 3]}...{text[-half:]}"
+    agent_names, type_names = _names(market.agents, in_full), _names(market.types, in_full)
 
     def bundle(i: int) -> str:
         shares = result.allocation[i]
@@ -128,26 +114,31 @@ def _as_text(result: "Equilibrium", in_full: bool) -> str:
         order = (-worth.round(6)).argsort(kind="stable")
         held = order[worth[order] >= NEGLIGIBLE * worth.max()]
         prefix = "" if isinstance(market.types[0], str) else "type "
-        shown = [f"{100 * shares[j]:.3g}% of {prefix}{name(market.types[j])}" for j in held[:most_types]]
+        shown = [f"{100 * shares[j]:.3g}% of {prefix}{type_names[j]}" for j in held[:most_types]]
         return ", ".join(shown) + (f" and {len(held) - len(shown):,} more" if len(held) > len(shown) else "")
 
     agents = [
-        [name(agent), f"{market.budgets[i]:.4g}", f"{result.utilities[i]:.6g}", bundle(i)]
-        for i, agent in enumerate(market.agents[:most_rows])
+        [name, f"{market.budgets[i]:.4g}", f"{result.utilities[i]:.6g}", bundle(i)]
+        for i, name in enumerate(agent_names[:most_rows])
     ]
     types = [
-        [name(kind), f"{market.supply[j]:.4g}", f"{result.prices[j]:.6g}"]
-        for j, kind in enumerate(market.types[:most_rows])
+        [name, f"{market.supply[j]:.4g}", f"{result.prices[j]:.6g}"]
+        for j, name in enumerate(type_names[:most_rows])
     ]
-    return "\n\n".join(
-        [
-            _table(["agent", "budget", "utility", "gets"], agents, market.n),
-            _table(["type", "supply", "price"], types, market.m),
-            f"Nash welfare {result.welfare:.6g}, gap {result.gap:.1e} "
-            f"(agents: {market.n:,}, types: {market.m:,}).\n"
-            "Utilities are per arriving item. The gap bounds log(best welfare / this welfare).",
-        ]
+    return (
+        f"{_table(['agent', 'budget', 'utility', 'gets'], agents, market.n)}\n\n"
+        f"{_table(['type', 'supply', 'price'], types, market.m)}\n\n"
+        f"Nash welfare {result.welfare:.6g}, gap {result.gap:.1e} "
+        f"(agents: {market.n:,}, types: {market.m:,}).\n"
+        "Utilities are per arriving item. The gap bounds log(best welfare / this welfare)."
     )
+
+
+def _names(labels: tuple[object, ...], in_full: bool) -> list[str]:
+    """Long names lose their middles, unless two would then print alike."""
+    texts = list(map(for_terminal, labels))
+    short = [text if len(text) <= 32 else f"{text[:13]}...{text[-16:]}" for text in texts]
+    return texts if in_full or len(set(short)) < len(short) else short
 
 
 def _table(header: list[str], rows: list[list[str]], total: int) -> str:

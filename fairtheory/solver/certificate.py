@@ -21,15 +21,38 @@ class SolverError(RuntimeError):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Equilibrium:
-    """The allocation that maximises Nash welfare, and the prices at which the agents would buy it."""
+    """The allocation that maximises Nash welfare, and the prices at which the agents would buy it.
+
+    Attributes
+    ----------
+    market : Market
+    allocation : ndarray (agents, types)
+        x_ij, agent i's share of type j. Every column sums to 1.
+    utilities : ndarray (agents,)
+        u_i = Σ_j s_j v_ij x_ij, per round.
+    prices : ndarray (types,)
+        p_j = max_i β_i v_ij, per item, with Σ_j s_j p_j = 1.
+    multipliers : ndarray (agents,)
+        β_i = B_i / u_i.
+    welfare : float
+        Π_i u_i^B_i.
+    gap : float
+        log Σ_j s_j max_i β_i v_ij, which is at least log(optimal welfare / welfare).
+
+    Examples
+    --------
+    >>> eq = equilibrium(Market({"north": [1, 0], "south": [1, 0.5]}))
+    >>> eq.agents_frame().utility.round(3).to_dict()
+    {'north': 0.375, 'south': 0.375}
+    """
 
     market: Market
-    allocation: Floats  # x_ij, agent i's share of type j; every column sums to 1
-    utilities: Floats  # u_i = Σ_j s_j v_ij x_ij, per round
-    prices: Floats  # p_j = max_i β_i v_ij, per item; Σ_j s_j p_j = 1
-    multipliers: Floats  # β_i = B_i / u_i
-    welfare: float  # Π_i u_i^B_i
-    gap: float  # log Σ_j s_j max_i β_i v_ij, at least log(optimal welfare / welfare)
+    allocation: Floats
+    utilities: Floats
+    prices: Floats
+    multipliers: Floats
+    welfare: float
+    gap: float
 
     def allocation_frame(self) -> pd.DataFrame:
         """The shares, agents × types, under their names."""
@@ -52,12 +75,29 @@ class Equilibrium:
 def equilibrium(market: Market, method: str = "interior-point", *, compiled: bool = True) -> Equilibrium:
     """Maximise Σ_i B_i log u_i, where u_i = Σ_j s_j v_ij x_ij, over all ways x to share out the types.
 
-    The default method certifies a gap of 1e-9 and "cvxpy" one of 1e-3, or `SolverError` is raised.
-    Utilities and prices are unique; with ties the allocation is one of several. A type that never
-    arrives goes to its highest bidder, and one that nobody wants is split equally. With `compiled` off,
-    the default method runs as plain Python, which on one small market is quicker than compiling it.
+    Utilities and prices are unique; with ties the allocation is one of several. A type that never arrives
+    goes to its highest bidder, and one that nobody wants is split equally.
 
-    Below, the second agent buys the second type and a quarter of the first: each spends 1/2.
+    Parameters
+    ----------
+    market : Market
+    method : {"interior-point", "cvxpy"}
+        The first certifies a gap of 1e-9, and the second one of 1e-3.
+    compiled : bool
+        If False, the first method runs as plain Python, which on one small market is quicker than compiling.
+
+    Returns
+    -------
+    Equilibrium
+
+    Raises
+    ------
+    SolverError
+        If the gap is not reached.
+
+    Examples
+    --------
+    The second agent buys the second type and a quarter of the first: each spends 1/2.
 
     >>> eq = equilibrium(Market([[1.0, 0.0], [1.0, 0.5]]))
     >>> eq.allocation.round(6).tolist(), eq.utilities.round(6).tolist(), eq.prices.round(6).tolist()
@@ -70,16 +110,35 @@ def equilibrium(market: Market, method: str = "interior-point", *, compiled: boo
     shares = _allocate_by_cvxpy(market) if method == "cvxpy" else interior_point.allocate(market, compiled)
     result = certify(market, shares)
     if not result.gap <= LARGEST_GAP[method]:
-        raise SolverError(
-            f"the {method} method reached a gap of {result.gap:.2e} on {market!r}, "
-            f"not the {LARGEST_GAP[method]:g} required",
-            result.gap,
-        )
+        reached = f"reached a gap of {result.gap:.2e} on {market!r}, not the {LARGEST_GAP[method]:g} required"
+        raise SolverError(f"the {method} method {reached}", result.gap)
     return result
 
 
 def certify(market: Market, shares: Floats) -> Equilibrium:
-    """Make a solver's shares exactly feasible, and compute everything else from them alone."""
+    """Make a solver's shares exactly feasible, and compute everything else from them alone.
+
+    With β_i = B_i / u_i, the gap log Σ_j s_j max_i β_i v_ij bounds log(optimal welfare / welfare).
+
+    Parameters
+    ----------
+    market : Market
+    shares : ndarray (agents, types)
+        From any solver. Negative shares count as 0, and each type's shares are scaled to sum to 1.
+
+    Returns
+    -------
+    Equilibrium
+        Only as near the optimum as its `gap` says.
+
+    Examples
+    --------
+    Halving both types loses half the welfare, and the gap is log 2.
+
+    >>> halved = certify(Market([[1, 0], [0, 1]]), np.ones((2, 2)))
+    >>> round(halved.welfare, 3), round(halved.gap, 3)
+    (0.25, 0.693)
+    """
     allocation = np.maximum(shares, 0.0)
     sold = allocation.any(axis=0)
     allocation /= np.where(sold, allocation.sum(axis=0), 1.0)

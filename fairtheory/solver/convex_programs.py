@@ -15,6 +15,17 @@ STEP_FRACTIONS = (0.99, 0.8, 0.5)
 def primal(market: Market) -> cp.Problem:
     """Maximise Σ_i B_i log Σ_j s_j v_ij x_ij over shares x ≥ 0 with Σ_i x_ij ≤ 1.
 
+    Parameters
+    ----------
+    market : Market
+
+    Returns
+    -------
+    cvxpy.Problem
+        Its variable is named "allocation", and its optimum is the logarithm of the best Nash welfare.
+
+    Examples
+    --------
     >>> round(float(np.exp(solve(primal(Market([[1.0, 0.0], [1.0, 0.5]]))))), 5)
     0.375
     """
@@ -26,7 +37,19 @@ def primal(market: Market) -> cp.Problem:
 def dual(market: Market) -> cp.Problem:
     """Minimise Σ_j s_j max_i β_i v_ij − Σ_i B_i log β_i over multipliers β.
 
-    Its optimum exceeds the primal's by the constant 1 − Σ_i B_i log B_i.
+    Parameters
+    ----------
+    market : Market
+
+    Returns
+    -------
+    cvxpy.Problem
+        Its variable is named "multipliers". Its optimum exceeds the primal's by 1 − Σ_i B_i log B_i.
+
+    Examples
+    --------
+    >>> round(solve(dual(Market([[1.0]]))), 5)
+    1.0
     """
     beta = cp.Variable(market.n, name="multipliers")
     prices = cp.max(cp.multiply(beta[:, None], market.values), axis=0)
@@ -34,7 +57,22 @@ def dual(market: Market) -> cp.Problem:
 
 
 def solve(problem: cp.Problem) -> float:
-    """The optimal value, by Clarabel. Any status but "optimal", such as "optimal_inaccurate", is an error."""
+    """Solve a program by Clarabel.
+
+    Parameters
+    ----------
+    problem : cvxpy.Problem
+
+    Returns
+    -------
+    float
+        The optimal value. Any status but "optimal", such as "optimal_inaccurate", raises `cvxpy.SolverError`.
+
+    Examples
+    --------
+    >>> round(solve(primal(Market([[np.e]]))), 5)
+    1.0
+    """
     for fraction in STEP_FRACTIONS:
         try:
             with warnings.catch_warnings():

@@ -5,6 +5,9 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
+
+import numpy as np
 
 from fairtheory.tables.grid import Grid, Source, quoted
 from fairtheory.tables.numbers import is_number
@@ -16,7 +19,13 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_RANKINGS = re.compile(r"(?m)^# NUMBER ALTERNATIVES:|^(\d+: [\d{}]+,[\d{}, ]+\n){2}")
+_RANKINGS = r"(?m)^# NUMBER ALTERNATIVES:|^(\d+: [\d{}]+,[\d{}, ]+\n){2}"
+_JSON = r"""\A\s*(\{\s*["}]|\[\s*[\[{"]|\[[\d.,\s]*\](?![,;\t]))"""
+_NOT_READ = {  # what is said of a text that starts so
+    "it is JSON, which is not read; save the table as CSV": _JSON,
+    "it is XML or HTML, which is not read; save the table as CSV": r"(?i)\A\s*<(\?xml|!doctype|html|table)",
+    "it is a PrefLib file of rankings, and rankings are not values": _RANKINGS,
+}
 _NOT_UTF8 = re.compile("[\udc80-\udcff]+")
 
 
@@ -28,8 +37,11 @@ def read_delimited(
     lines = ["" if line.startswith("```") else line for line in text.rstrip("\x1a").split("\n")]
     if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
         separator, lines[0] = separator or declared[1], ""
-    if separator is None and _RANKINGS.search(text[:2000]):
-        raise source.error("it is a PrefLib file of rankings, and rankings are not values")
+    for refusal, pattern in _NOT_READ.items():
+        if separator is None and re.search(pattern, text[:2000]):
+            raise source.error(refusal)
+    if separator == "tabs":
+        separator, lines = "\t", [re.sub("\t+", "\t", line) for line in lines]
     if separator is None and re.match(r"\w+::\w+::", text):  # as the older MovieLens files
         separator, lines = "\t", [line.replace("::", "\t") for line in lines]
     separator = separator or _separator(source, [line for line in lines if line.strip()], decimal)
@@ -40,11 +52,33 @@ def read_delimited(
     try:
         for record in _records(lines, separator):
             records.append(record)
-            source.check_size(cells=(cells := cells + len(record)))
+            cells += len(record)
+            source.check_size(cells=cells)
     except csv.Error as error:
         raise source.error(f"row {len(records) + 1}: a quotation mark may be left open ({error})") from None
     _align_header(source, [record for record in records if any(record)])
-    return Grid.of(source, records, separator)
+    return Grid.of(source, records, separator=separator, lengths=np.array(list(map(len, records))))
+
+
+def check_alignment(whole: Grid, rows: Any, separator: str | None) -> None:
+    """Speak up if, among these rows of the file, a separator too many or too few may have shifted cells."""
+    if whole.separator is None or separator == "\t" or len(set(whole.lengths[rows - 1])) == 1:
+        return
+    cells, lengths = whole.cells[np.isin(whole.rows, rows)], whole.lengths[rows - 1]
+    filled = cells != ""
+    counts, ends = filled.sum(axis=1), (filled * whole.columns).max(axis=1)
+    uneven = (lengths > lengths[0]) & (ends > ends[0])
+    if whole.separator.isspace() or any(map(is_number, cells[0])):  # else a short row just ends in blanks
+        uneven |= (lengths < ends[0]) & (counts > 1)
+    if lengths[0] == 1 or not uneven.any():
+        return
+    what = f"row {rows[0]} has {lengths[0]} cells and row {rows[uneven][0]} has {lengths[uneven][0]}"
+    has_runs = separator is None and whole.separator == "\t" and (counts < ends).any()
+    are_full = set(counts[1:]) - {1} in ({counts[0]}, {counts[0] + 1})
+    is_under_a_gap = (filled & ~filled[0])[:, 1 : ends[0]].any()
+    if has_runs and (are_full or is_under_a_gap):
+        raise whole.source.error(f"{what}, since runs of tabs line up the columns", separator="tabs")
+    whole.source.assume(f"{what}, so values may be in the wrong columns; check that row's separators")
 
 
 def _decoded(source: Source, data: bytes, encoding: str | None) -> str:
@@ -75,7 +109,9 @@ def _decoded(source: Source, data: bytes, encoding: str | None) -> str:
 
 
 def _records(lines: list[str], separator: str) -> Iterator[list[str]]:
-    for record in csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True):
+    for record in csv.reader(
+        (line.rstrip(" ") + "\n" for line in lines), delimiter=separator, skipinitialspace=True
+    ):
         yield list(map(str.strip, record))
 
 

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -18,9 +18,11 @@ from fairtheory._support.validation import listed
 
 MAX_CELLS = 50_000_000
 MAX_BYTES = 2_000_000_000
+MOST_LISTED = 10  # rows or columns in one message
 
 Cell = str | float  # a float is a workbook's own number; "" is an empty cell
 UNCALCULATED = math.inf  # a formula without a result; no workbook holds this number otherwise
+_INVISIBLE = re.compile("[\xad\u034f\u061c\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufe00-\ufe0f\ufeff]")
 
 
 class LayoutWarning(UserWarning):
@@ -30,13 +32,15 @@ class LayoutWarning(UserWarning):
 class TableError(ValueError):
     """A file cannot be read as a table of values. The message says where and why."""
 
+    unusable: tuple[str, list[int], list[int]] = "", [], []  # the cause, and the rows and columns at fault
+
 
 @dataclass
 class Source:
     """A file being read. Its messages suggest only the `options`, each with what it already lists."""
 
     name: str
-    options: Mapping[str, Sequence[int]]
+    options: dict[str, list[int]]
     assumptions: list[str] = field(default_factory=list)
 
     def assume(self, what: str, **override: Any) -> None:
@@ -44,6 +48,16 @@ class Source:
 
     def error(self, what: str, **override: Any) -> TableError:
         return TableError(self._message(what, "If the file is right as it is", override))
+
+    def unusable(self, what: str, rows: Any = (), columns: Any = (), **override: Any) -> TableError:
+        """A refusal that leaving out these rows and columns gets past. It lists them only if they are few."""
+        rows, columns = list(map(int, rows)), list(map(int, columns))
+        if max(len(rows), len(columns)) > MOST_LISTED:
+            error = self.error(what, skip_unusable=True, **override)
+        else:
+            error = self.error(what, ignore_rows=rows, ignore_columns=columns, **override)
+        error.unusable = what, rows, columns
+        return error
 
     def check_size(self, *, cells: int = 0, size: int = 0) -> None:
         if cells > MAX_CELLS or size > MAX_BYTES:
@@ -56,19 +70,23 @@ class Source:
         try:
             yield
         finally:
-            for message in self.assumptions:
+            for message in dict.fromkeys(self.assumptions):
                 warnings.warn(message, LayoutWarning, stacklevel=4)
 
     def _message(self, what: str, lead: str, override: dict[str, Any]) -> str:
-        ways = " and ".join(self._spelled(*item) for item in override.items() if item[0] in self.options)
-        return for_terminal(f"{self.name}: {what}." + (f" {lead}, pass {ways}." if ways else ""))
+        ways = [
+            self._spelled(name, way) for name, way in override.items() if name in self.options and way != []
+        ]
+        return for_terminal(
+            f"{self.name}: {what}." + (f" {lead}, pass {' and '.join(ways)}." if ways else "")
+        )
 
     def _spelled(self, option: str, value: Any) -> str:
         flag = option.replace("_", "-")
         if isinstance(value, bool):
             return f"{option}={value} (--{'' if value else 'no-'}{flag})"
         if isinstance(value, list):
-            value = [*self.options[option], *value[:100]]
+            value = list(dict.fromkeys(self.options[option] + value))
             return f"{option}={value} (--{flag} {','.join(map(str, value))})"
         return f"{option}={value!r} (--{flag} {value!r})"
 
@@ -81,10 +99,11 @@ class Grid:
     cells: NDArray[np.object_]
     rows: NDArray[np.int_]
     columns: NDArray[np.int_]
-    separator: str | None = None
+    separator: str | None = None  # None in a workbook
+    lengths: Any = None  # how many cells each line of a text file has
 
     @classmethod
-    def of(cls, source: Source, records: Iterable[Sequence[Cell]], separator: str | None = None) -> "Grid":
+    def of(cls, source: Source, records: Iterable[Sequence[Cell]], **text: Any) -> "Grid":
         kept, width = {}, 0
         for number, record in enumerate(records, start=1):
             if record.count("") < len(record):
@@ -93,7 +112,7 @@ class Grid:
         cells = np.full((len(kept), width), "", dtype=object)
         for row, record in zip(cells, kept.values(), strict=True):
             row[: len(record)] = record
-        return cls(source, cells, np.array(list(kept), dtype=int), np.arange(1, width + 1), separator)
+        return cls(source, cells, np.array(list(kept), dtype=int), np.arange(1, width + 1), **text)
 
     def take(self, rows: Any = slice(None), columns: Any = slice(None)) -> "Grid":
         cells = self.cells[rows][:, columns]
@@ -127,10 +146,8 @@ class Grid:
                 if matches.sum() > 1:
                     raise self.source.error(f"{entry!r} heads {numbered('column', self.columns[matches])}")
             if not matches.any():
-                known = (
-                    f"columns {self.columns.min()} to {self.columns.max()} start {listed(headings.tolist())}"
-                )
-                raise self.source.error(f"it has no column {entry!r}; {known}")
+                known = f"columns {self.columns.min()} to {self.columns.max()} start"
+                raise self.source.error(f"it has no column {entry!r}; {known} {listed(headings.tolist())}")
             found += np.flatnonzero(matches).tolist()
         return list(dict.fromkeys(found)), by_heading
 
@@ -147,14 +164,14 @@ class Grid:
 
 def as_name(cell: Cell) -> str:
     """A cell as a name, spelled the same whichever system saved its accents."""
-    return (
-        unicodedata.normalize("NFC", cell) if isinstance(cell, str) else f"{cell:.15g}".replace("inf", "=?")
-    )
+    if isinstance(cell, str):
+        return unicodedata.normalize("NFC", cell)
+    return "=?" if cell == UNCALCULATED else f"{cell:.15g}"
 
 
 def loosely(cell: Cell) -> str:
-    """A name as someone would type it: with plain spaces, and without the characters that do not show."""
-    return " ".join(re.sub("[\xad\u200b-\u200f\u2060\ufeff]", "", as_name(cell)).split())
+    """A name as it prints: with plain spaces, and without the characters that do not show."""
+    return " ".join(_INVISIBLE.sub("", as_name(cell)).split())
 
 
 def as_index(names: Iterable[str]) -> pd.Index:
@@ -168,5 +185,5 @@ def quoted(cell: Cell) -> str:
     return repr(name if len(name) <= 40 else f"{name[:40]}...")
 
 
-def numbered(kind: str, numbers: NDArray[np.int_]) -> str:
-    return f"{kind}{'s' * (len(numbers) > 1)} {listed(numbers.tolist())}"
+def numbered(kind: str, numbers: Any) -> str:
+    return f"{kind}{'s' * (len(numbers) > 1)} {listed(list(map(int, numbers)), MOST_LISTED)}"

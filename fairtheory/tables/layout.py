@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fairtheory._support.validation import listed
-from fairtheory.tables.grid import Cell, Grid, as_index, as_name, quoted
+from fairtheory.tables.grid import Cell, Grid, as_index, as_name, loosely, quoted
 from fairtheory.tables.numbers import BLANK, is_number
 
 AGENT = (
@@ -23,16 +23,20 @@ _FAILED = re.compile(r"(?i)[+-]?inf(inity)?|#[A-Z/0]+[!?]")
 
 def without_title(grid: Grid) -> Grid:
     """Drop the rows above the header or, where there is none, above the first number."""
-    head = grid.cells[:50, :200]
+    first = next((i for i, row in enumerate(grid.cells[:5000, :200]) if any(map(is_number, row))), None)
+    if first is None:
+        advice = (
+            "; if an unusual sign separates the cells, give it with --separator" if grid.separator else ""
+        )
+        raise grid.source.error(f"found no numbers in rows {grid.rows[0]} to {grid.rows[:5000][-1]}{advice}")
+    head = grid.cells[: first + 50, :200]
     filled, numeric = head != "", np.vectorize(is_number)(head)
-    if not numeric.any():
-        raise grid.source.error(f"found no numbers in rows {grid.rows[0]} to {grid.rows[len(head) - 1]}")
     columns = numeric[numeric.sum(axis=1).argmax()]
     covered = filled[:, columns].sum(axis=1)
     body = int(((covered == columns.sum()) & numeric[:, columns].any(axis=1)).argmax())
     could_be_header = ~numeric.any(axis=1) & ((filled.sum(axis=1) > 1) | (covered == columns.sum()))
     fit = (covered * could_be_header)[:body]
-    top = int(fit.argmax() if fit.any() else numeric.any(axis=1).argmax())
+    top = int(fit.argmax()) if fit.any() else first
     if top and numeric[top].any() and _split_header(grid, top - 1):
         top -= 1
     if top:
@@ -115,31 +119,35 @@ def has_index(grid: Grid, header: bool) -> bool:
         verdict = True  # 1A and 2B are names, but 5 kg and 7 kg are not
     else:
         verdict = headed or texts > len(first) / 2 or _count_up(ids, body[:, 1:])
-    if verdict or len(ids) > 1:
+    if verdict or len(_ids(first[first != ""])) > 1:
         reading = "the agents' names" if verdict else "values, though they could be ids"
         shown = listed([as_name(cell) for cell in first], most=3)
         grid.source.assume(f"read column {grid.columns[0]} ({shown}) as {reading}", index=not verdict)
     return verdict
 
 
-def names_in(line: Grid) -> pd.Index:
-    """The names in one row or column."""
-    places: dict[str, str] = {}
-    for (i, j), cell in np.ndenumerate(line.cells):
-        name, place = as_name(cell), line.place(i, j)
-        if not name:
-            empty = line.cells == ""
-            if len(line.rows) > 1 and not empty.all():
-                way = {"ignore_rows": line.rows[empty.any(axis=1)].tolist()}
-            else:
-                way = {"ignore_columns": line.columns[empty.any(axis=0)].tolist()}
-            raise line.source.error(f"{place}: the name is empty, but there are cells beside it", **way)
-        if name in places:
-            raise line.source.error(f"{place}: the name {quoted(name)} is a duplicate of {places[name]}")
+def names_in(line: Grid, across: bool) -> pd.Index:
+    """The names in one row, if `across`, or else in one column. Names that print alike are one name."""
+    names = [as_name(cell) for cell in line.cells.ravel()]
+    printed = pd.Index(map(loosely, names))
+    places = [line.place(i, j) for i, j in np.ndindex(line.cells.shape)]
+    for name, place in zip(names, places, strict=True):
         if re.search(r"[,;\t] *[\d.]+ *\n", name):
             raise line.source.error(f"{place}: a quotation mark is left open in {quoted(name)}")
-        places[name] = place
-    return as_index(places)
+    faulty = printed.duplicated() | (printed == "")
+    if not faulty.any():
+        return as_index(names)
+    k = int(faulty.argmax())
+    twin = f"{quoted(names[k])} is a duplicate of {places[list(printed).index(printed[k])]}"
+    what = f"{places[k]}: the name {twin if printed[k] else 'is empty, but there are cells beside it'}"
+    if across:
+        raise line.source.unusable(what, columns=line.columns[faulty])
+    if not any(printed):
+        raise line.source.error(what, ignore_columns=line.columns.tolist())
+    if printed[printed != ""].value_counts().median() > 1:  # either could be meant, so neither is hinted
+        ways = f"give --long AGENT,TYPE,VALUE, and if these are no names, --ignore-columns {line.columns[0]}"
+        raise line.source.error(f"{what}, and most names repeat. If each row is one rating, {ways}")
+    raise line.source.unusable(what, rows=line.rows[faulty])
 
 
 def is_text(cell: Cell) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairtheory.tables.grid import Grid, as_index, as_name, quoted
+from fairtheory.tables.grid import Grid, as_index, as_name, loosely, numbered, quoted
 from fairtheory.tables.layout import AGENT, is_text
 from fairtheory.tables.numbers import checked, is_number, to_numbers
 from fairtheory.tables.survey import is_time
@@ -16,42 +16,48 @@ _TYPE = r"(item|type|good|product|resource|movie|task|option|alternative)[ _]?(i
 _VALUE = r"rating|score|value|valuation|utility|points|stars|bid"
 
 
-def guess(grid: Grid, header: bool) -> list[Any] | None:
+def guess(grid: Grid, header: bool, only_mention: bool = False) -> list[int]:
     """The columns of agent, type and value, if the table is surely long. A doubt is only mentioned."""
     headings = [as_name(cell) if header else "" for cell in grid.cells[0]]
     agent, kind, value = (
-        next((j for j, heading in enumerate(headings) if re.fullmatch(words, heading, re.IGNORECASE)), None)
+        [j for j, heading in enumerate(headings) if re.fullmatch(words, heading, re.IGNORECASE)]
         for words in (AGENT, _TYPE, _VALUE)
     )
-    roles: list[Any] = [agent, kind, value]
-    is_sure = True
-    if None in roles:
+    roles, is_sure = [*agent[:1], *kind[:1], *value], True
+    if not (agent and kind and value):
         roles, is_sure = _by_repeats(grid.cells[int(header) :], headings, value)
     if not roles:
-        return None
-    numbers = grid.columns[roles].tolist()
-    if not is_sure:
-        grid.source.assume("took each row for an agent, though it could be one rating", long=numbers)
-        return None
-    what = "read one rating per row: agent, type and value, as with --long {},{},{}".format(*numbers)
+        return []
+    source, numbers = grid.source, grid.columns[roles].tolist()
+    flag = "--long {},{},{}".format(*numbers)
+    if len(roles) > 3:
+        flag = "--long {},{},VALUE, where VALUE is one of ".format(*numbers) + numbered("column", numbers[2:])
+        source.options.pop("long", None)  # so that no hint settles it for the user
+    if only_mention or not is_sure:
+        doubt = f"; for that, pass {flag}" if len(roles) > 3 else ""
+        source.assume(f"took each row for an agent, though it could be one rating{doubt}", long=numbers)
+        return []
+    what = f"read one rating per row, with its value in column {numbers[2]}, as with {flag}"
     could_be_wide = len(headings) == 3 and all(map(is_number, grid.cells[-1]))
-    grid.source.assume(what, **{"index": False} if could_be_wide else {})
-    return roles
+    source.assume(what, **{"index": False} if could_be_wide else {})
+    return roles[:3]
 
 
-def _by_repeats(body: Any, headings: list[str], value: int | None) -> tuple[list[Any], bool]:
-    """The three columns, if agents repeat in the first or after a counter, and whether that is sure."""
+def _by_repeats(body: Any, headings: list[str], headed: list[int]) -> tuple[list[int], bool]:
+    """The columns of agent, type and every possible value, if agents repeat, and whether that is sure."""
     rows, width = body.shape
     if rows < 3 or not 3 <= width <= 8:
         return [], False
     agent = int(len(set(body[:, 0])) == rows and (is_number(body[0, 0]) or is_time(body[0, 0])))
-    kind, is_headed = agent + 1, value is not None and value > agent + 1
-    varied = (j for j in range(kind + 1, width) if is_number(body[0, j]) and len(set(body[:, j])) > 1)
-    roles: list[Any] = [agent, kind, value if is_headed else next(varied, None)]
+    kind, is_headed = agent + 1, min(headed, default=0) > agent + 1
+    varied = [j for j in range(kind + 1, width) if is_number(body[0, j]) and len(set(body[:, j])) > 1]
+    roles = [agent, kind, *(headed if is_headed else varied)]
     agents, types = body[:, agent], body[:, kind]
     n, m = len(set(agents)), len(set(types))
-    are_keys = all(is_text(cell) or as_name(cell).isdecimal() for cell in (*agents[:99], *types[:99]))
-    if None in roles or n == rows or not are_keys or re.fullmatch(AGENT, headings[kind], re.IGNORECASE):
+    are_keys = all(
+        is_text(cell) or re.fullmatch(r"\d*", as_name(cell)) for cell in (*agents[:99], *types[:99])
+    )
+    if len(roles) < 3 or n == rows or not are_keys or re.fullmatch(AGENT, headings[kind], re.IGNORECASE):
         return [], False
     named = [is_text(body[0, j]) or bool(re.fullmatch(f"(?i){AGENT}|.*id", headings[j])) for j in roles[:2]]
     once = len(set(zip(agents, types, strict=True))) == rows
@@ -69,12 +75,14 @@ def pivoted(grid: Grid, blank: float | None, decimal: str | None, keep_totals: b
     grid.check_calculated()
     (i, agents), (j, types) = _codes(grid, 0), _codes(grid, 1)
     source.check_size(cells=len(agents) * len(types))
-    pairs = i * len(types) + j
-    if (repeats := pd.Index(pairs).duplicated()).any():
+    raters, pairs = agents[i], i * len(types) + j
+    repeats = pd.Index(pairs).duplicated()
+    if repeats.any():
         first, second = np.flatnonzero(pairs == pairs[repeats.argmax()])[:2]
         what = f"both give the value of {quoted(agents[i[first]])} for {quoted(types[j[first]])}"
         more = f" (the first of {repeats.sum():,} repeats)" if repeats.sum() > 1 else ""
-        raise source.error(f"row {grid.rows[first]} and row {grid.rows[second]} {what}{more}")
+        where = f"row {grid.rows[first]} and row {grid.rows[second]}"
+        raise source.unusable(f"{where} {what}{more}", grid.rows[repeats])
     ratings = grid.take(columns=[2])
     values = np.full((len(agents), len(types)), np.nan)
     values[i, j] = checked(ratings, to_numbers(ratings, decimal), blank).ravel()
@@ -82,25 +90,29 @@ def pivoted(grid: Grid, blank: float | None, decimal: str | None, keep_totals: b
         rows = kept_lines(source, values, agents, "agent", range(1, len(agents) + 1))
         columns = kept_lines(source, values.T, types, "type", range(1, len(types) + 1))
         values, agents, types = values[rows][:, columns], agents[rows], types[columns]
-    if (absent := np.isnan(values)).any():
-        if blank is None:
-            row, column = np.unravel_index(absent.argmax(), absent.shape)
-            what = f"no row gives the value of {quoted(agents[row])} for {quoted(types[column])}"
-            more = f"pairs without a value: {absent.sum():,} of {absent.size:,}"
-            raise source.error(f"{what} ({more})", long=grid.columns.tolist(), blank=0)
-        values[absent] = blank
     if not values.size:
         raise source.error("it has names but no values")
-    if (idle := ~values.any(axis=1)).any():
-        rated = grid.rows[pd.Index(grid.cells[:, 0]).map(as_name).isin(agents[idle])]
-        raise source.error(f"agent {quoted(agents[idle][0])} values nothing", ignore_rows=rated.tolist())
+    absent = np.isnan(values)
+    if absent.any() and blank is None:
+        row, column = np.unravel_index(absent.argmax(), absent.shape)
+        what = f"no row gives the value of {quoted(agents[row])} for {quoted(types[column])}"
+        more = f"pairs without a value: {absent.sum():,} of {absent.size:,}"
+        raise source.error(f"{what} ({more})", long=grid.columns.tolist(), blank=0)
+    values[absent] = blank
+    idle = agents[~values.any(axis=1)]
+    if len(idle):
+        rated = grid.rows[raters.isin(idle)] if len(idle) < len(agents) else ()
+        raise source.unusable(f"agent {quoted(idle[0])} values nothing", rated)
     return pd.DataFrame(values, as_index(agents), as_index(types), copy=False)
 
 
 def _codes(grid: Grid, column: int) -> tuple[Any, Any]:
-    """Each row's position among the column's names, and those names."""
-    names = np.array([as_name(cell) for cell in grid.cells[:, column]], dtype=object)
-    if (empty := names == "").any():
+    """Each row's position among the column's names, and those names. Names that print alike are one name."""
+    positions, spellings = pd.factorize(grid.cells[:, column])
+    printed = np.array([loosely(cell) for cell in spellings], dtype=object)
+    empty = (printed == "")[positions]
+    if empty.any():
         what = f"{grid.place(int(empty.argmax()), column)}: the name is empty"
-        raise grid.source.error(what, **{} if empty.all() else {"ignore_rows": grid.rows[empty].tolist()})
-    return pd.factorize(names)
+        raise grid.source.unusable(what, () if empty.all() else grid.rows[empty])
+    names = pd.Index(map(as_name, spellings[~pd.Index(printed).duplicated()]))
+    return pd.factorize(printed)[0][positions], names

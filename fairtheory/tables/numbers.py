@@ -71,14 +71,17 @@ def _decimal_mark(grid: Grid, texts: list[str]) -> str:
     """The mark shown by the first cell that can be read in one way only, such as 0.5 but not 1.234."""
     marked = [i for i, text in enumerate(texts) if "." in text or "," in text]
     shown = (
-        mark
+        (mark, cell)
         for i in marked
         if re.search("[.,]", _EITHER_WAY.sub("", texts[i]))
         for cell in grid.cells[i]
         for mark, other in _OTHER.items()
         if math.isnan(number(cell, other)) and not math.isnan(number(cell, mark))
     )
-    certain = next(shown, None)
+    certain = None
+    for certain, cell in shown:  # noqa: B007 (the last mark is the one wanted)
+        if not _could_be_ticks(cell):
+            break
     commas_only = not any("." in text for text in texts) and any("," in text for text in texts)
     mark = certain or ("," if commas_only and grid.separator == ";" else ".")
     doubtful = _OTHER[mark] if certain or grid.separator in (",", " ") else ".,"
@@ -92,6 +95,21 @@ def _decimal_mark(grid: Grid, texts: list[str]) -> str:
                 grid.source.assume(f"{reading}, and the others alike", decimal=_OTHER[mark])
                 return mark
     return mark
+
+
+def _could_be_ticks(cell: Cell) -> bool:
+    """Whether the cell could list the boxes that were ticked in a survey, as 1,4 or 2,3,5 does."""
+    ticks = str(cell).split(",") if re.fullmatch(r"[1-9]\d?(, ?[1-9]\d?)+", str(cell)) else []
+    return bool(ticks) and list(map(int, ticks)) == sorted(set(map(int, ticks)))
+
+
+def note_ticks(grid: Grid) -> None:
+    """Speak up if all the commas in a column could part ticked boxes, and not mark decimals."""
+    for column, cells in zip(grid.columns.tolist(), grid.cells[:1000].T, strict=True):
+        commas = [cell for cell in cells.tolist() if isinstance(cell, str) and "," in cell]
+        if commas and all(map(_could_be_ticks, commas)):
+            what = f"took column {column} for values, though {quoted(commas[0])} could be a list of choices"
+            grid.source.assume(what, ignore_columns=[column])
 
 
 def checked(grid: Grid, values: Floats, blank: float | None = None, **unnamed: bool) -> Floats:
@@ -118,21 +136,38 @@ def checked(grid: Grid, values: Floats, blank: float | None = None, **unnamed: b
     else:
         problem = f"{quoted(cell)} is not a finite number"
     if bad.sum() > 1:
-        problem += (
-            f" (the first of {bad.sum():,} bad cells, in {numbered('column', grid.columns[bad.any(0)])})"
-        )
-    remedies = _remedies(grid, unread, unread & ~blanks, bad & blanks, unnamed)
-    raise grid.source.error(f"{grid.place(i, j)}: {problem}", **remedies)
+        columns = numbered("column", grid.columns[bad.any(axis=0)])
+        problem += f" (the first of {bad.sum():,} bad cells, in {columns})"
+    remedies = _remedies(grid, unread, bad & blanks, bad & ~blanks, unnamed)
+    raise grid.source.unusable(f"{grid.place(i, j)}: {problem}", **remedies)
 
 
-def _remedies(grid: Grid, unread: Any, text: Any, blanks: Any, unnamed: dict[str, bool]) -> dict[str, Any]:
-    """The options that, given together, get past every row and column of text and every blank."""
+def _remedies(grid: Grid, unread: Any, blanks: Any, wrong: Any, unnamed: dict[str, bool]) -> dict[str, Any]:
+    """The rows and columns to leave out, and the options, that together get past every bad cell."""
+    text = unread & wrong
     rows = unread.all(axis=1) & (text | (blanks & (len(grid.columns) > 1))).any(axis=1)
     columns = unread.all(axis=0) & text[~rows].any(axis=0)
+    for i, j in np.argwhere(text & ~rows[:, None])[:1000]:
+        columns[j] |= _could_be_ticks(grid.cells[i, j])
     header = unnamed.get("header") and text[0, ~columns].any()
     index = unnamed.get("index") and text[~rows, 0].any() and not columns[0]
+    stray = wrong & ~rows[:, None]
+    stray[: bool(header)] = stray[:, : bool(index)] = False
+    columns |= (stray & text).mean(axis=0) > 0.5
+    stray[:, columns] = False
+    in_rows, in_columns = stray.any(axis=1), stray.any(axis=0)
+    if in_rows.mean() <= min(in_columns.mean(), 0.5):  # whichever loses less, and never most of the table
+        rows |= in_rows
+    elif in_columns.mean() <= 0.5:
+        columns |= in_columns
     rows[0] &= not header
-    ways = {"header": bool(header), "index": bool(index)}
-    lines = {"ignore_rows": grid.rows[rows].tolist(), "ignore_columns": grid.columns[columns].tolist()}
-    needed: dict[str, Any] = {name: way for name, way in (ways | lines).items() if way and not rows.all()}
-    return needed | ({"blank": 0} if blanks[~rows][:, ~columns].any() else {})
+    if unnamed.get("header"):  # a column with no heading, and no cell left
+        columns |= (grid.cells[~rows] == "").all(axis=0)
+    for line, could_be_names in (rows, unnamed.get("header")), (columns, unnamed.get("index")):
+        if line.any() and line[bool(could_be_names) :].all():  # nothing would be left, or just numbered names
+            return {}
+    ways = {"header": header, "index": index}
+    needed: dict[str, Any] = {name: True for name in ways if ways[name]}
+    if blanks[~rows][:, ~columns].any():
+        needed["blank"] = 0
+    return {"rows": grid.rows[rows], "columns": grid.columns[columns], **needed}

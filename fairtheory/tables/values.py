@@ -5,8 +5,9 @@ import csv
 import inspect
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,10 @@ import pandas as pd
 
 from fairtheory._support.validation import positive_number, whole_number
 from fairtheory.tables import layout, survey
-from fairtheory.tables.delimited import read_delimited
-from fairtheory.tables.grid import MAX_BYTES, Grid, Source, numbered
+from fairtheory.tables.delimited import check_alignment, read_delimited
+from fairtheory.tables.grid import MAX_BYTES, Grid, Source, TableError, numbered, quoted
 from fairtheory.tables.long import guess, pivoted
-from fairtheory.tables.numbers import checked, to_numbers
+from fairtheory.tables.numbers import checked, note_ticks, to_numbers
 from fairtheory.tables.totals import kept_lines
 from fairtheory.tables.workbook import read_workbook
 
@@ -32,6 +33,7 @@ def read_values(
     header: bool | None = None,
     index: bool | None = None,
     keep_totals: bool = False,
+    skip_unusable: bool = False,
     ignore_rows: Sequence[int] | str = (),
     ignore_columns: Sequence[int] | str = (),
     sheet: str | None = None,
@@ -41,14 +43,48 @@ def read_values(
 ) -> pd.DataFrame:
     """Read a CSV, TSV or xlsx table of agents × types, with the file's names and its values unscaled.
 
-    `long` gives the columns of agent, type and value in a file with one rating per row. `blank` is the
-    value of an empty cell or an absent pair. `columns` picks the columns to read, by heading, number or
-    range such as "3-9".
+    What is left as None is worked out from the file, and a guess that could be wrong comes with a
+    `LayoutWarning`. Rows and columns are numbered as in the file, from 1.
 
-    `header` and `index` say whether the first row and the first column hold names. Rows and columns
-    are numbered as in the file, from 1. What is left as None is worked out from the file, and a guess
-    that could be wrong comes with a `LayoutWarning`. A bad cell raises a ValueError that says where it is.
+    Parameters
+    ----------
+    path : str or path
+        The file. Its format is told from its content.
+    long : list or str, optional
+        For one rating per row: the columns of agent, type and value, by heading or number.
+    blank : float, optional
+        The value of an empty cell or an absent pair. By default they are refused.
+    columns : list or str, optional
+        The only columns to read, by heading, number or range such as "3-9".
+    header, index : bool, optional
+        Whether the first row holds the types' names, and the first column the agents'.
+    keep_totals : bool
+        Keep the rows and columns that are totals or means.
+    skip_unusable : bool
+        Leave out, with a warning, the rows and columns for which the file would be refused.
+    ignore_rows, ignore_columns : list of int
+        Rows and columns to leave out.
+    sheet : str, optional
+        The workbook's sheet.
+    encoding : str, optional
+        Such as "cp1251".
+    separator : str, optional
+        One character, "tab", or "tabs" where a run of tabs counts once.
+    decimal : {".", ","}, optional
+        The decimal mark.
 
+    Returns
+    -------
+    DataFrame
+        A row for each agent and a column for each type.
+
+    Raises
+    ------
+    ValueError
+        With the place of the first bad cell, and the options that get past it.
+
+    Examples
+    --------
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     _ = Path(folder, "values.csv").write_text(";tea;milk\\nnorth;0,5;2\\nsouth;1;0")
@@ -57,20 +93,22 @@ def read_values(
     north  0.5   2.0
     south  1.0   0.0
     """
-    for name, choice in ("header", header), ("index", index), ("keep_totals", keep_totals):
+    switches = {"header": header, "index": index, "keep_totals": keep_totals, "skip_unusable": skip_unusable}
+    for name, choice in switches.items():
         if choice is not None and not isinstance(choice, bool):
             raise ValueError(f"{name} must be True or False, not {choice!r}")
     blank = None if blank is None else positive_number("blank", blank, or_zero=True)
     rows, ignored = _positions("ignore_rows", ignore_rows), _positions("ignore_columns", ignore_columns)
     picks, roles = _entries("columns", columns), _entries("long", long)
-    options = dict.fromkeys(OPTIONS, ()) | {"ignore_rows": rows, "ignore_columns": ignored}
-    source = Source(os.fspath(path), options)
+    separator = "\t" if separator in ("tab", r"\t") else separator
+    source = Source(os.fspath(path), {name: [] for name in OPTIONS})
+    source.options.update(ignore_rows=rows, ignore_columns=ignored)
     with source.speaking():
-        grid = read_grid(source, sheet, encoding, separator, decimal)
-        grid = grid.without(rows, () if picks else ignored).trimmed()  # a pick may name an ignored column
+        whole = read_grid(source, sheet, encoding, separator, decimal)
+        grid = whole.without(rows, () if picks else ignored).trimmed()  # a pick may name an ignored column
         grid = layout.without_title(grid if header is False else survey.with_one_header(grid))
+        check_alignment(whole, grid.rows, separator)
         is_export = header is not False and survey.is_export(grid)
-        gaps = np.setdiff1d(np.arange(grid.columns[0], grid.columns[-1]), [*grid.columns, *ignored])
         found, by_heading = grid.find(roles or picks)
         if header is None and (by_heading or is_export):
             header = True
@@ -78,35 +116,62 @@ def read_values(
             if len(found) != 3:
                 raise ValueError(f"long must give three columns, of agent, type and value, not {long!r}")
             header = layout.is_text(grid.cells[0, found[2]]) if header is None else header
-            return pivoted(grid.take(slice(header, None), found), blank, decimal, keep_totals)
-        if picks:
-            grid = grid.take(columns=found).without((), ignored)
-        elif len(gaps):
-            source.assume(f"skipped column {gaps[0]}, which is empty")
-        if not grid.cells.size:
-            raise source.error("every column that was picked is also ignored")
-        header = layout.has_header(grid) if header is None else header
-        if index is None and len(grid.rows) > header:
-            if triple := guess(grid, header):
-                return pivoted(grid.take(slice(header, None), triple), blank, decimal, keep_totals)
-            if is_export and not picks:
+        else:
+            grid = _picked(grid, found, ignored)
+            header = layout.has_header(grid) if header is None else header
+            is_open = index is None and len(grid.rows) > header
+            found = guess(grid, header) if is_open else []
+            if is_open and ignored and not (found or picks):  # a hint may have left out the types' column
+                guess(whole.take(np.isin(whole.rows, grid.rows)).trimmed(), header, only_mention=True)
+        if found:
+            grid, read = grid.take(slice(header, None), found), pivoted
+        else:
+            if is_open and is_export and not picks:
                 grid, index = survey.answers(grid)
-            else:
+            elif is_open:
                 grid = layout.with_names_first(grid, header)
                 index = layout.has_index(grid, header)
-        return _frame(grid, header, bool(index), keep_totals, blank, decimal)
+            if decimal is None and (is_export or grid.separator != ";"):
+                note_ticks(grid.take(slice(header, None), slice(index, None)))
+            read = partial(_frame, header=header, index=bool(index))
+        return _skipping(lambda grid: read(grid, blank, decimal, keep_totals), grid, skip_unusable)
 
 
 OPTIONS = tuple(inspect.signature(read_values).parameters)[1:]
+
+
+def _picked(grid: Grid, picks: list[int], ignored: list[int]) -> Grid:
+    gaps = np.setdiff1d(np.arange(grid.columns[0], grid.columns[-1]), [*grid.columns, *ignored])
+    if picks:
+        grid = grid.take(columns=picks).without((), ignored)
+    elif len(gaps):
+        grid.source.assume(f"skipped column {gaps[0]}, which is empty")
+    if not grid.cells.size:
+        raise grid.source.error("every column that was picked is also ignored")
+    return grid
+
+
+def _skipping(read: Callable[[Grid], pd.DataFrame], grid: Grid, skip: bool) -> pd.DataFrame:
+    """Read the grid and, if `skip`, again without the rows and columns of each refusal."""
+    source = grid.source
+    while True:
+        try:
+            return read(grid)
+        except TableError as error:
+            cause, rows, columns = error.unusable
+            if not skip or not rows + columns:
+                raise
+        lines = [numbered(kind, each) for kind, each in (("row", rows), ("column", columns)) if each]
+        source.assume(f"left out {' and '.join(lines)}, for this cause: {cause}")
+        grid = grid.without(rows + source.options["ignore_rows"], columns + source.options["ignore_columns"])
 
 
 def read_grid(
     source: Source, sheet: str | None, encoding: str | None, separator: str | None, decimal: str | None
 ) -> Grid:
     """The cells of a file, whose format is told from its content: extensions are often wrong."""
-    separator = "\t" if separator in ("tab", r"\t") else separator
-    if separator is not None and (len(separator) != 1 or separator in '"\r\n'):
-        raise ValueError(f"separator must be one character or 'tab', not {separator!r}")
+    if separator is not None and not re.fullmatch('tabs|[^"\r\n]', separator):
+        raise ValueError(f"separator must be one character, 'tab' or 'tabs', not {separator!r}")
     with Path(source.name).expanduser().open("rb") as file:
         size = os.fstat(file.fileno()).st_size
         source.check_size(size=size)
@@ -122,7 +187,7 @@ def read_grid(
 
 
 def _frame(
-    grid: Grid, header: bool, index: bool, keep_totals: bool, blank: float | None, decimal: str | None
+    grid: Grid, blank: float | None, decimal: str | None, keep_totals: bool, header: bool, index: bool
 ) -> pd.DataFrame:
     source, body = grid.source, grid.take(slice(header, None), slice(index, None))
     values = to_numbers(body, decimal)
@@ -136,13 +201,18 @@ def _frame(
     if not values.size:
         raise source.error("it has names but no values")
     grid.check_calculated()
-    types = layout.names_in(grid.take(slice(1), slice(index, None))) if header else None
+    types = layout.names_in(grid.take(slice(1), slice(index, None)), across=True) if header else None
+    names = grid.take(slice(header, None), slice(1))
+    if index and np.isnan(values).any():  # names that repeat may explain the text among the values
+        layout.names_in(names.take(~np.isnan(values).all(axis=1)), across=False)
     values = checked(body, values, blank, header=not header, index=not index)
-    agents = layout.names_in(grid.take(slice(header, None), slice(1))) if index else None
-    if (idle := ~values.any(axis=1)).any():
-        who = "the agent" if agents is None else f"agent {agents[idle.argmax()]!r}"
-        where = f"{numbered('row', body.rows[idle])}, columns {body.columns[0]} to {body.columns[-1]}"
-        raise source.error(f"{where}: {who} values nothing", ignore_rows=body.rows[idle].tolist())
+    agents = layout.names_in(names, across=False) if index else None
+    idle = ~values.any(axis=1)
+    if idle.any():
+        who = "the agent" if agents is None else f"agent {quoted(str(agents[idle.argmax()]))}"
+        where = f"row {body.rows[idle][0]}, columns {body.columns[0]} to {body.columns[-1]}"
+        more = f" (the first of {idle.sum():,} such agents)" if idle.sum() > 1 else ""
+        raise source.unusable(f"{where}: {who} values nothing{more}", () if idle.all() else body.rows[idle])
     return pd.DataFrame(values, index=agents, columns=types)
 
 

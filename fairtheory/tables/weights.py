@@ -20,23 +20,53 @@ from fairtheory.tables.values import read_grid, read_values
 def read_market(
     table: str | os.PathLike[str] | pd.DataFrame, budgets: Any = None, supply: Any = None, **options: Any
 ) -> Market:
-    """The market in a file or DataFrame. `options` go to `read_values`, and the weights to `read_weights`."""
+    """The market in a file or DataFrame.
+
+    Parameters
+    ----------
+    table : str, path or DataFrame
+        The values, agents × types.
+    budgets, supply : optional
+        In any form that `read_weights` takes; equal by default.
+    **options
+        For `read_values`. `encoding` and `decimal` apply to the files of weights too.
+
+    Returns
+    -------
+    Market
+
+    Examples
+    --------
+    >>> read_market(pd.DataFrame({"tea": [1, 2]}, ["north", "south"]), "south=1, north=3").budgets
+    array([0.75, 0.25])
+    """
     values = table if isinstance(table, pd.DataFrame) else read_values(table, **options)
     spelling = {name: options.get(name) for name in ("encoding", "decimal")}
-    return Market(
-        values,
-        supply=read_weights(supply, values.columns, **spelling),
-        budgets=read_weights(budgets, values.index, **spelling),
-    )
+    supply = read_weights(supply, values.columns, **spelling)
+    return Market(values, supply, read_weights(budgets, values.index, **spelling))
 
 
 def read_weights(
     given: Any, names: Sequence[Hashable], *, encoding: str | None = None, decimal: str | None = None
 ) -> Any:
-    """Budgets or supply for `Market`, from a file or from text. A list, a dict or None passes through.
+    """Budgets or supply for `Market`, from a file or from text.
 
-    A file holds one row or column of numbers, in the order of `names` or with a name for each.
+    Parameters
+    ----------
+    given : str, path, list, dict or None
+        Text such as "3,1" or "north=3,south=1", or a file with one row or column of numbers, in the order
+        of `names` or with a name for each. A list or None passes through.
+    names : sequence
+        The agents or the types. A name in `given` matches one that prints alike.
+    encoding, decimal : str, optional
+        As for `read_values`.
 
+    Returns
+    -------
+    list, array, dict or None
+
+    Examples
+    --------
     >>> read_weights("3,1", ["north", "south"])
     [3.0, 1.0]
     >>> read_weights("south=1, north=3", ["north", "south"])
@@ -50,7 +80,7 @@ def read_weights(
         elif not os.path.exists(Path(given).expanduser()):  # noqa: PTH110 (Path.exists raises on a long list)
             raise ValueError(f"{os.fspath(given)!r} is neither a file nor a list like 3,1 or north=3,south=1")
         else:
-            source = Source(os.fspath(given), {"encoding": (), "decimal": ()})
+            source = Source(os.fspath(given), {"encoding": [], "decimal": []})
             with source.speaking():
                 grid = layout.without_title(read_grid(source, None, encoding, None, decimal).trimmed())
                 given = _from_grid(_names_and_numbers(grid, known), known, decimal)
@@ -110,7 +140,7 @@ def _from_grid(grid: Grid, known: Mapping[str, Hashable], decimal: str | None) -
     weights = checked(body, to_numbers(body, decimal))
     if not named:
         return weights.ravel()
-    labels = [str(name) for name in layout.names_in(part(entries, slice(1)))]
+    labels = [str(name) for name in layout.names_in(part(entries, slice(1)), across)]
     if labels == [str(k) for k in range(len(known))] and not known.keys() & set(labels):
         grid.source.assume("its names only count 0, 1, 2, ...; matched the numbers by their order")
         return weights.ravel()

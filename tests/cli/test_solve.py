@@ -98,3 +98,9 @@ def test_a_large_table_is_cut_short_unless_all_is_asked_for(solve):
     assert max(map(len, out.splitlines())) < 130
     out, _ = solve(table.to_csv(), "--all")
     assert "a39" in out and "t399" in out and "more" not in out
+
+
+def test_long_names_are_not_shortened_into_one(solve):
+    names = [f"{'x' * 20}{k}{'y' * 20}" for k in (1, 2)]
+    out, _ = solve(WORKED.replace("north", names[0]).replace("south", names[1]))
+    assert all(name in out for name in names)

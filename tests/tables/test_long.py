@@ -77,8 +77,27 @@ def test_words_above_words_are_no_header(read):
 def test_many_shuffled_ratings_without_headings_are_known_by_never_repeating_a_pair(read):
     rng = np.random.default_rng(0)
     rows = [(cell // 30, cell % 30, rng.integers(1, 6), 10**9 + cell) for cell in rng.permutation(900)[:400]]
-    with pytest.raises(ValueError, match="--long 1,2,3.*--blank"):
+    with pytest.raises(ValueError, match=r"as it is, pass blank=0 \(--blank 0\)"):
         read(lines(rows, "\t"))
+    table, said = read(lines(rows, "\t"), blank=0)
+    assert table.to_numpy().sum() == sum(row[2] for row in rows)
+    assert "value in column 3" in said and "VALUE is one of columns 3, 4" in said
+
+
+def test_no_hint_picks_among_columns_that_could_be_the_value(read):
+    ratings = [
+        (31, 61, 7, 20),
+        (31, 62, 7, 80),
+        (32, 61, 7, 5),
+        (32, 62, 7, 60),
+        (33, 63, 8, 5),
+        (33, 64, 8, 9),
+    ]
+    dump = lines(((11 + k, *rating) for k, rating in enumerate(ratings)), "\t")
+    assert re.findall("--long.*", read(dump)[1]) == ["--long 2,3,VALUE, where VALUE is one of columns 4, 5."]
+    table, _ = read(dump, long="2,3,5", blank=0)
+    assert table.values.tolist() == [[20, 80, 0, 0], [5, 60, 0, 0], [0, 0, 5, 9]]
+    assert "VALUE is one of columns 3, 4" in read("user,item,score,rating\nash,pan,1,2")[1]
 
 
 @pytest.mark.parametrize("long", ["userId,movieId,rating", ("userId", 2, "3"), "1-3", "['userId', 2, 3]"])

@@ -9,6 +9,10 @@ import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 
+from fairtheory import tables
+from fairtheory.notebook import Notebook
+from fairtheory.notebook.parameters import OptionalText, Seed
+
 AGENTS = ["=1+1", "<img src=x onerror=alert(1)>", r"$\frac$ and $5", "東京 **bold**"]
 TYPES = ["@tea", "$_$", "\x1b[2Jmilk", "agent"]
 
@@ -57,3 +61,11 @@ def test_a_large_sparse_long_file_is_solved_whole_and_simulated_in_part(tmp_path
     assert max(len(table.select("tbody tr")) for table in page.select(".mathjax_ignore table")) == 20
     shares = pd.read_csv(tmp_path / "out/figures/12-your-data/allocation.csv")
     assert list(shares["share"]) == pytest.approx([1 / 3] * 300)
+
+
+@pytest.mark.parametrize("declared", [{"sheet": "May"}, {"sheet": "May", "long": "1,2,3"}])
+def test_a_released_copy_passes_on_the_options_that_it_declares(declared):
+    """Users' copies look up every name in OPTIONS, the ones that are newer than the copy too."""
+    kinds = {"seed": Seed} | dict.fromkeys(declared, OptionalText)
+    given = Notebook("copy", {"__annotations__": kinds, "seed": 0, **declared}).parameters
+    assert {name: given[name] for name in tables.OPTIONS if given[name] is not None} == declared

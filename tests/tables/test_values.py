@@ -68,6 +68,7 @@ ALOUD = {
     "code page": (EUROPEAN.encode("cp1252"), "Windows-1252.*café.*--encoding"),
     "one stray byte": (CLEAN.encode().replace("ë".encode(), b"\xeb"), "row 2 is not UTF-8"),
     "title": ("Survey 2024\n\n" + CLEAN, "row 3, under a title"),
+    "a long preface": ("Read me\n" * 80 + CLEAN, "row 81, under a title"),
     "title with commas": ("Survey, spring, all sites, final\n" + EUROPEAN, "row 2, under a title"),
     "export details": ("Year,2024\n# Source: a survey\n" + CLEAN, "row 3, under a title"),
     "group names": ("Details,Values,\n" + CLEAN, "row 2, under a title"),
@@ -205,6 +206,12 @@ def test_a_workbook_keeps_ids_and_dates_as_names(read):
         ("w,a\nx,1\ny,\x1b[2J", r"'\\x1b\[2J'"),
         ("# DATA TYPE: soc\n# NUMBER ALTERNATIVES: 2\n4: 2,1\n", "rankings are not values"),
         ("4: 2,{1,3}\n1: 1,2,3\n", "rankings are not values"),
+        *(
+            (text, "JSON, which is not read")
+            for text in ('{"x": {"a": 3}}', "[[1, 2],\n [3, 4]]", "[1,2]", '[{"a": 1}]')
+        ),
+        ("<html><table><tr><td>1</td></tr></table></html>", "HTML, which is not read"),
+        ("w:a\nx:1", "no numbers.*--separator"),
         ("", "no table"),
         ("w,a,b\n", "no numbers"),
         ("w,a\n北、南,1".encode("cp932"), "row 2 is neither.*--encoding"),
