@@ -34,8 +34,10 @@ Definition index_within (M : market) (p : planner) (A : rule) (G : R) : Prop :=
 Definition charge (M : market) (A : rule) (gamma : nat -> R) (past : history) (r : round) : R :=
   gamma (winner r) * index A past (winner r) (item r) + penalty M gamma.
 
-(** The price of not knowing the next round, tau rounds after a restart, in units of the top multiplier. *)
+(** The scale of the lag, for an index of at most G. *)
 Definition lag_rate (X : box) (G b : R) : R := 2 * G ^ 2 * top X / b + / top X.
+
+(** The lag tau rounds after a restart: what not knowing the next round costs, in units of [top]. *)
 Definition lag (X : box) (G b : R) (tau : nat) : R :=
   match tau with O => G | S _ => lag_rate X G b / INR (S tau) end.
 
@@ -45,7 +47,8 @@ Definition lag (X : box) (G b : R) (tau : nat) : R :=
 Lemma ln_strongly_concave c x y :
   0 < x <= c -> 0 < y <= c -> ln y - ln x <= (y - x) / x - (y - x) ^ 2 / (2 * c) ^ 2.
 Proof.
-  intros Hx Hy. set (mid := (x + y) / 2). assert (Hmid : 0 < mid) by (unfold mid; lra).
+  intros Hx Hy. set (mid := (x + y) / 2).
+  assert (Hmid : 0 < mid) by (unfold mid; lra).
   assert (Hfirst := ln_tangent x mid ltac:(lra) Hmid).
   assert (Hsecond : ln (x * y) <= ln (mid * mid) + x * y / (mid * mid) - 1)
     by (apply ln_tangent; positivity).
@@ -62,12 +65,13 @@ Lemma one_agent_loss c B t F g beta gamma :
   0 < B -> 0 <= t -> 0 < beta <= c -> 0 < gamma <= c -> 0 <= (gamma - beta) * (F - t * (B / beta)) ->
   (beta - gamma) * (F + g) + (t + 1) * B * (ln gamma - ln beta) <= c ^ 2 * (g - B / beta) ^ 2 / B / (t + 1).
 Proof.
-  intros HB Ht Hbeta Hgamma Hleader. pose proof (ln_strongly_concave c beta gamma Hbeta Hgamma) as Hln.
+  intros HB Ht Hbeta Hgamma Hleader.
+  pose proof (ln_strongly_concave c beta gamma Hbeta Hgamma) as Hln.
   apply (Rmult_le_compat_l ((t + 1) * B)) in Hln; [|positivity].
   assert (Hsquare : 0 <= ((t + 1) * B * (gamma - beta) / (2 * c) + c * (g - B / beta)) ^ 2 / B / (t + 1))
     by (repeat apply div_nonneg; positivity).
-  eapply Rle_trans; [apply Rplus_le_compat_l, Hln|]. apply Rminus_le, Ropp_le_cancel. rewrite Ropp_0.
-  eapply Rle_trans; [apply (Rplus_le_le_0_compat _ _ Hsquare Hleader)|]. apply Req_le. field. lra.
+  eapply Rle_trans; [apply Rplus_le_compat_l, Hln|].
+  apply (le_by_difference _ _ _ (Rplus_le_le_0_compat _ _ Hsquare Hleader)). field. lra.
 Qed.
 
 Section Box.
@@ -75,47 +79,64 @@ Context {M : market} {Hmarket : is_market M} {X : box} {b : R} {Hsound : sound_b
 
 (** ** The box *)
 
+(** Budgets are positive. *)
 Lemma budget_pos : all_positive M (budget M).
 Proof. intros i Hi. apply Rlt_le_trans with b; now apply Hsound. Qed.
 
+(** They are at most 1, and so is b. *)
 Lemma least_budget_le_1 : b <= 1.
 Proof.
   apply Rle_trans with (budget M 0); [apply Hsound, agents_pos|].
   eapply weight_range; [apply Hmarket|apply agents_pos].
 Qed.
 
+(** The top of the box is positive. *)
 Lemma top_pos : 0 < top X.
-Proof. destruct Hsound. unfold top. positivity. Qed.
+Proof. destruct Hsound as [_ _ Hlow _ Hdelta]. unfold top. positivity. Qed.
 
 (** Its bottom is positive and below its top. *)
 Lemma bottom_range i : (i < agents M)%nat -> 0 < bottom M X i <= top X.
 Proof.
-  intros Hi. pose proof (budget_pos i Hi) as Hpos. destruct Hsound as [_ _ Hlow Hhigh Hdelta].
+  intros Hi. pose proof (budget_pos i Hi) as Hpos.
+  destruct Hsound as [_ _ Hlow Hhigh Hdelta].
   destruct (weight_range _ _ i (budget_distribution M Hmarket) Hi) as [_ Hone].
-  unfold bottom, top. split; [positivity|]. apply Rle_trans with (budget M i / low X).
+  unfold bottom, top. split; [positivity|].
+  apply Rle_trans with (budget M i / low X).
   - apply div_le_div; nra.
   - apply Rmult_le_compat_r; positivity.
 Qed.
 
+(** So multipliers in the box are positive. *)
 Lemma in_box_positive gamma : in_box M X gamma -> all_positive M gamma.
-Proof. intros Hbox i Hi. specialize (Hbox i Hi). pose proof (bottom_range i Hi). lra. Qed.
-
-Lemma multiplier_in_box A h : in_box M X (multiplier M X A h).
-Proof. intros i [_ Hrange]%bottom_range. unfold multiplier. destruct Rlt_dec; [now apply clip_range|lra]. Qed.
-
-(** The lag falls like 1 / (tau + 1) from the very first round. *)
-Lemma lag_rate_pos G : 0 < lag_rate X G b.
 Proof.
-  pose proof top_pos as Htop. pose proof least_budget_pos as Hb. apply Rplus_le_lt_0_compat; positivity.
+  intros Hbox i Hi. specialize (Hbox i Hi).
+  pose proof (bottom_range i Hi) as Hbottom. lra.
 Qed.
 
+(** Dual averaging's multipliers are in the box. *)
+Lemma multiplier_in_box A h : in_box M X (multiplier M X A h).
+Proof.
+  intros i [_ Hrange]%bottom_range. unfold multiplier.
+  destruct Rlt_dec; [now apply clip_range|lra].
+Qed.
+
+(** The scale of the lag is positive. *)
+Lemma lag_rate_pos G : 0 < lag_rate X G b.
+Proof.
+  pose proof top_pos as Htop. pose proof least_budget_pos as Hb.
+  apply Rplus_le_lt_0_compat; positivity.
+Qed.
+
+(** The lag falls like 1 / (tau + 1) from the very first round. *)
 Lemma lag_le G tau : lag X G b tau <= lag_rate X G b / INR (S tau).
 Proof.
-  destruct tau; [|apply Rle_refl]. pose proof top_pos as Htop. pose proof least_budget_pos as Hb.
+  destruct tau; [|apply Rle_refl]. pose proof top_pos as Htop.
+  pose proof least_budget_pos as Hb.
   assert (Hbudget : 2 * G ^ 2 * top X / 1 <= 2 * G ^ 2 * top X / b)
     by (apply div_le_div; [positivity|auto using least_budget_le_1]).
   enough (Hsquare : G - 2 * G ^ 2 * top X <= 1 / top X) by (unfold lag, lag_rate; simpl INR; lra).
-  apply le_div_iff; [assumption|]. pose proof (square_nonneg (G * top X - 1 / 4)). lra.
+  apply le_div_iff; [assumption|].
+  pose proof (square_nonneg (G * top X - 1 / 4)) as Hsquare. lra.
 Qed.
 
 (** ** One round *)
@@ -123,24 +144,29 @@ Qed.
 Context {p : planner} (A : rule) (G : R).
 Hypothesis Hindex : index_within M p A G.
 
-(** Nobody was fed a negative amount, and a round feeds at most G in all. *)
+(** Nobody was fed a negative amount. *)
 Lemma fed_nonneg h i : possible M p h -> 0 <= fed A h i.
 Proof.
-  induction 1 as [|r h Hh IH [Hitem Hwinner _ _]]; simpl; [lra|]. destruct restarts; [lra|].
-  destruct (Nat.eqb_spec (winner r) i) as [<-|]; [|lra]. destruct (Hindex h Hh _ _ Hwinner Hitem). lra.
+  induction 1 as [|r h Hh IH [Hitem Hwinner _ _]]; simpl; [lra|].
+  destruct restarts; [lra|]. destruct (Nat.eqb_spec (winner r) i) as [<-|]; [|lra].
+  destruct (Hindex h Hh _ _ Hwinner Hitem) as [Hpos _]. lra.
 Qed.
 
+(** A round feeds at most G in all. *)
 Lemma sum_fed_le h : possible M p h -> \sum_(i < agents M) fed A h i <= G * INR (clock A h).
 Proof.
   induction 1 as [|r h Hh IH [Hitem Hwinner _ _]]; cbn [fed clock]; [|destruct restarts].
   1, 2: rewrite sum_const; simpl; lra.
   rewrite sum_plus, (sum_single _ _ (fun i => index A h i (item r))), S_INR by assumption.
-  rewrite Rmult_plus_distr_l, Rmult_1_r. apply Rplus_le_compat; [exact IH|now apply Hindex].
+  rewrite Rmult_plus_distr_l, Rmult_1_r.
+  apply Rplus_le_compat; [exact IH|now apply Hindex].
 Qed.
 
+(** So it feeds no agent more. *)
 Lemma fed_le h i : possible M p h -> (i < agents M)%nat -> fed A h i <= G * INR (clock A h).
 Proof.
-  intros Hh Hi. apply Rle_trans with (2 := sum_fed_le h Hh), (term_le_sum _ (fed A h)); auto using fed_nonneg.
+  intros Hh Hi.
+  apply Rle_trans with (2 := sum_fed_le h Hh), (term_le_sum _ (fed A h)); auto using fed_nonneg.
 Qed.
 
 (** The multiplier makes the agent spend its budget, unless an end of the box prevents that. *)
@@ -171,8 +197,8 @@ Lemma multiplier_leads h gamma i :
   let beta := multiplier M X A h i in
   0 <= (gamma i - beta) * (fed A h i - INR (clock A h) * (budget M i / beta)).
 Proof.
-  intros Hh Hgamma Hi beta. specialize (Hgamma i Hi).
-  destruct (multiplier_cases h i Hh Hi) as [Hfree|[[Hend Hfed]|[Hend Hfed]]]; fold beta in Hfree || fold beta in Hend, Hfed.
+  intros Hh Hgamma Hi beta. specialize (Hgamma i Hi). unfold beta.
+  destruct (multiplier_cases h i Hh Hi) as [Hfree|[[Hbottom Hover]|[Htop Hunder]]].
   - rewrite <- Hfree. lra.
   - apply Rmult_le_pos; lra.
   - rewrite <- Rmult_opp_opp. apply Rmult_le_pos; lra.
@@ -184,19 +210,22 @@ Lemma surprise_le h i g :
   top X ^ 2 * (g - budget M i / multiplier M X A h i) ^ 2 / budget M i
   <= top X ^ 2 * G / b * (g + fed A h i / INR (clock A h)) + budget M i.
 Proof.
-  intros Hh Hclock%lt_0_INR Hi Hg. pose proof (budget_pos i Hi) as Hbudget. pose proof top_pos as Htop.
+  intros Hh Hclock%lt_0_INR Hi Hg. pose proof (budget_pos i Hi) as Hbudget.
+  pose proof top_pos as Htop.
   pose proof (in_box_positive _ (multiplier_in_box A h) i Hi) as Hbeta.
-  set (y := budget M i / multiplier M X A h i). set (u := fed A h i / INR (clock A h)).
+  set (y := budget M i / multiplier M X A h i).
+  set (u := fed A h i / INR (clock A h)).
   assert (Hy : 0 <= y) by (unfold y; positivity).
   assert (Hu : 0 <= u <= G) by (split; [apply div_nonneg|apply div_le_iff]; auto using fed_nonneg, fed_le).
   assert (Hsquare : (g - y) ^ 2 <= G * (g + u) + (budget M i / top X) ^ 2).
   { assert (Hcases : y <= u \/ y = budget M i / top X).
     { destruct (multiplier_cases h i Hh Hi) as [Hfed|[[_ Hfed]|[<- _]]]; [left..|now right];
         apply le_div_iff; trivial; unfold y; lra. }
-    clearbody y u. pose proof (square_nonneg (budget M i / top X)) as Hpos. clear - Hcases Hy Hu Hg Hpos.
-    destruct Hcases as [Hbelow| <-]; nra. }
+    clearbody y u. pose proof (square_nonneg (budget M i / top X)) as Hpos.
+    clear - Hcases Hy Hu Hg Hpos. destruct Hcases as [Hbelow| <-]; nra. }
   apply Rle_trans with (top X ^ 2 * (G * (g + u)) / budget M i + budget M i).
-  - apply div_le_iff; [assumption|]. eapply Rle_trans; [apply Rmult_le_compat_l, Hsquare; positivity|].
+  - apply div_le_iff; [assumption|].
+    eapply Rle_trans; [apply Rmult_le_compat_l, Hsquare; positivity|].
     apply Req_le. field. lra.
   - enough (top X ^ 2 * (G * (g + u)) / budget M i <= top X ^ 2 * (G * (g + u)) / b) by lra.
     apply div_le_div; [positivity|]. split; now apply Hsound.
@@ -209,11 +238,14 @@ Definition dual_so_far (h : history) (gamma : nat -> R) : R :=
 (** What the round r feeds to agent i. *)
 Definition feed (h : history) (r : round) (i : nat) : R := if winner r =? i then index A h i (item r) else 0.
 
+(** Only the winner spends on it. *)
 Lemma spending_feed gamma h r :
   (winner r < agents M)%nat -> spending M gamma (feed h r) = gamma (winner r) * index A h (winner r) (item r).
 Proof.
-  intros Hwinner. rewrite <- (sum_single _ _ (fun i => gamma i * index A h i (item r)) Hwinner).
-  apply sum_ext. intros i _. unfold feed. destruct (_ =? _); ring.
+  intros Hwinner.
+  rewrite <- (sum_single _ _ (fun i => gamma i * index A h i (item r)) Hwinner).
+  apply sum_ext. intros i _. unfold feed.
+  destruct (_ =? _); ring.
 Qed.
 
 (** The loss of beta against gamma, after one more round, is a sum over the agents. *)
@@ -223,8 +255,10 @@ Lemma loss_by_agent beta gamma h r :
   = \sum_(i < agents M) ((beta i - gamma i) * (fed A h i + feed h r i)
                          + (INR (clock A h) + 1) * budget M i * (ln (gamma i) - ln (beta i))).
 Proof.
-  intros Hwinner. unfold dual_so_far, charge. rewrite <- !spending_feed by assumption.
-  unfold spending, penalty. clear. induction (agents M) as [|n IH]; simpl; [ring|]. rewrite <- IH. ring.
+  intros Hwinner. unfold dual_so_far, charge.
+  rewrite <- !spending_feed by assumption.
+  unfold spending, penalty. clear. induction (agents M) as [|n IH]; simpl; [ring|].
+  rewrite <- IH. ring.
 Qed.
 
 (** One more round costs the leader at most the lag. *)
@@ -244,15 +278,21 @@ Proof.
   destruct (clock A h) as [|tau] eqn:Hclock; cbn [lag]; rewrite <- Hclock.
   - (* After a restart every multiplier is at the top, where the penalty is least. *)
     apply Rle_trans with (\sum_(i < agents M) top X * feed h r i); [|rewrite sum_scale; nra].
-    apply sum_le. intros i Hi. pose proof (fed_le h i Hh Hi) as Hunfed. pose proof (fed_nonneg h i Hh) as Hfed.
-    rewrite Hclock in *. simpl INR in *. unfold beta, multiplier. destruct Rlt_dec; [lra|].
-    pose proof (in_box_positive _ Hgamma i Hi) as Hpos. pose proof (budget_pos i Hi) as Hbudget.
-    pose proof (ln_le _ _ Hpos (proj2 (Hgamma i Hi))) as Hln. destruct (Hfeed i) as [Hfeed_i _].
+    apply sum_le. intros i Hi. pose proof (fed_le h i Hh Hi) as Hunfed.
+    pose proof (fed_nonneg h i Hh) as Hfed.
+    rewrite Hclock in *. simpl INR in *. unfold beta, multiplier.
+    destruct Rlt_dec; [lra|]. pose proof (in_box_positive _ Hgamma i Hi) as Hpos.
+    pose proof (budget_pos i Hi) as Hbudget.
+    pose proof (ln_le _ _ Hpos (proj2 (Hgamma i Hi))) as Hln.
+    destruct (Hfeed i) as [Hfeed_i _].
     replace (fed A h i) with 0 by lra. clear - Hpos Hbudget Hln Hfeed_i. nra.
-  - assert (Ht : 0 < INR (clock A h)) by positivity.
+  - (* Otherwise bound each agent's loss, and add up: neither the feeds nor their means exceed G. *)
+    assert (Ht : 0 < INR (clock A h)) by positivity.
     apply Rle_trans with (\sum_(i < agents M)
-      (top X ^ 2 * G / b * (feed h r i + fed A h i * / INR (clock A h)) + budget M i) * / (INR (clock A h) + 1)).
-    + apply sum_le. intros i Hi. eapply Rle_trans; [apply (one_agent_loss (top X))|].
+      (top X ^ 2 * G / b * (feed h r i + fed A h i * / INR (clock A h)) + budget M i)
+      * / (INR (clock A h) + 1)).
+    + apply sum_le. intros i Hi.
+      eapply Rle_trans; [apply (one_agent_loss (top X))|].
       * now apply budget_pos.
       * lra.
       * split; [apply (in_box_positive _ (multiplier_in_box A h))|apply multiplier_in_box]; assumption.
@@ -273,10 +313,12 @@ Lemma dual_so_far_cons gamma r h :
   (winner r < agents M)%nat ->
   dual_so_far (r :: h) gamma = if restarts A (r :: h) then 0 else dual_so_far h gamma + charge M A gamma h r.
 Proof.
-  intros Hwinner. unfold dual_so_far, charge. rewrite <- spending_feed by assumption.
+  intros Hwinner. unfold dual_so_far, charge.
+  rewrite <- spending_feed by assumption.
   unfold spending. cbn [fed clock]. destruct restarts.
   - rewrite sum_scale_r. simpl. ring.
-  - erewrite sum_ext by (intros i _; apply Rmult_plus_distr_l). rewrite sum_plus, S_INR. unfold feed. ring.
+  - erewrite sum_ext by (intros i _; apply Rmult_plus_distr_l).
+    rewrite sum_plus, S_INR. unfold feed. ring.
 Qed.
 
 (** On every path, the multipliers are charged no more than any fixed ones in the box, but for the lags. *)
@@ -292,7 +334,8 @@ Proof.
     by (specialize (Hswitch gamma Hgamma); lra).
   induction Hh as [|r h Hh IH Hr]; intros other Hother.
   - unfold paid, dual_so_far, spending. simpl. rewrite !sum_scale_r. lra.
-  - specialize (IH _ (multiplier_in_box A h)). rewrite !dual_so_far_cons by apply Hr.
+  - specialize (IH _ (multiplier_in_box A h)).
+    rewrite !dual_so_far_cons by apply Hr.
     unfold paid in *. cbn [total]. destruct restarts.
     + pose proof (leader_step gamma h r Hh Hr Hgamma) as Hstep. cbv zeta in Hstep. lra.
     + pose proof (leader_step other h r Hh Hr Hother) as Hstep. cbv zeta in Hstep. lra.

@@ -1,4 +1,6 @@
-(** * Limits: the only use of the completeness of the reals *)
+(** * Limits and cluster points
+
+    The compactness that gives an optimal allocation, from the completeness of the reals. *)
 
 From Coq Require Import Classical_Prop Classical_Pred_Type.
 From FairTheory Require Export RealFacts.
@@ -6,12 +8,13 @@ From FairTheory Require Export RealFacts.
 (** An inequality that holds up to every small error holds. *)
 Lemma le_up_to_small a b c : (forall eps, 0 < eps <= 1 / 2 -> a <= b + c * eps) -> a <= b.
 Proof.
-  intros Hsmall. apply Rnot_lt_le. intros Hgap. pose proof (Rabs_pos c) as Habs.
-  set (eps := (a - b) / (2 * (Rabs c + (a - b)))).
+  intros Hsmall. apply Rnot_lt_le. intros Hgap.
+  pose proof (Rabs_pos c) as Habs. set (eps := (a - b) / (2 * (Rabs c + (a - b)))).
   assert (Hpos : 0 < eps) by (unfold eps; positivity).
   assert (Heps : eps * (2 * (Rabs c + (a - b))) = a - b) by (unfold eps; field; lra).
   assert (Hhalf : eps <= 1 / 2) by (apply div_le_iff; lra).
-  specialize (Hsmall eps (conj Hpos Hhalf)). pose proof (Rle_abs c). clearbody eps. nra.
+  specialize (Hsmall eps (conj Hpos Hhalf)). pose proof (Rle_abs c) as Hc.
+  clearbody eps. nra.
 Qed.
 
 (** A function that is bounded above on a set that is not empty has a supremum there. *)
@@ -24,8 +27,10 @@ Proof.
   - exists c. intros y (a & Ha & ->). auto.
   - eauto.
   - exists s. split; [intros a Ha; apply Hupper; eauto|].
-    intros eps Heps. apply NNPP. intros Hnone. enough (s <= s - eps) by lra.
-    apply Hleast. intros y (a & Ha & ->). apply Rnot_lt_le. intros Hclose%Rlt_le. eauto.
+    intros eps Heps. apply NNPP. intros Hnone.
+    enough (s <= s - eps) by lra.
+    apply Hleast. intros y (a & Ha & ->). apply Rnot_lt_le.
+    intros Hclose%Rlt_le. eauto.
 Qed.
 
 (** The sets [S eps] shrink as eps falls to 0, but none is empty. *)
@@ -41,7 +46,8 @@ Proof.
   intros [Hinhabited Hnested] Hrange.
   pose (often y := forall eps, 0 < eps -> exists a, S eps a /\ y <= f a).
   destruct (supremum often (fun y => y) 1) as (c & Hupper & Hnear).
-  - exists 0. intros eps [a Ha]%Hinhabited. exists a. split; [assumption|now apply (Hrange eps)].
+  - exists 0. intros eps [a Ha]%Hinhabited. exists a.
+    split; [assumption|now apply (Hrange eps)].
   - intros y Hy. destruct (Hy 1 Rlt_0_1) as (a & Ha%Hrange & Habove). lra.
   - exists c. split; [|intros eps eps' a Hle [Ha Hclose]; split; [eauto|lra]].
     intros eps Heps. destruct (Hnear eps Heps) as (y & Hy & Hyc).
@@ -49,7 +55,8 @@ Proof.
     apply not_all_ex_not in Hrare as [eps' [Heps' Hnever]%imply_to_and].
     destruct (Hy (Rmin eps eps')) as (a & Ha & Hya); [now apply Rmin_pos|].
     exists a. repeat split; [eauto using Rmin_l|lra|].
-    apply Rnot_lt_le. intros Habove%Rlt_le. apply Hnever. eauto using Rmin_r.
+    apply Rnot_lt_le. intros Habove%Rlt_le. apply Hnever.
+    eauto using Rmin_r.
 Qed.
 
 (** Taking one entry at a time, bounded matrices have a cluster point. *)
@@ -59,7 +66,8 @@ Lemma cluster_point (entries : list (nat * nat)) (S : R -> matrix -> Prop) :
     exists x, S eps x /\ forall i j, In (i, j) entries -> z i j - eps <= x i j <= z i j + eps.
 Proof.
   revert S. induction entries as [|[i0 j0] entries IH]; intros S HS Hrange.
-  - exists (fun _ _ => 0). intros eps [x Hx]%(shrinking_inhabited S HS). now exists x.
+  - exists (fun _ _ => 0). intros eps [x Hx]%(shrinking_inhabited S HS).
+    now exists x.
   - destruct (cluster_value S (fun x => x i0 j0) HS) as [c Hc]; [eauto using in_eq|].
     destruct (IH _ Hc) as [z Hz]; [intros eps x i j [Hx _]; eauto using in_cons|].
     exists (fun i j => if ((i =? i0) && (j =? j0))%bool then c else z i j).

@@ -1,4 +1,6 @@
-(** * Finite sums and products *)
+(** * Finite sums and products
+
+    Every expectation in these proofs is a finite weighted sum, so these facts replace measure theory. *)
 
 From Coq Require Export Lra Lia.
 From FairTheory Require Export Statements.
@@ -12,18 +14,21 @@ Proof.
   rewrite IH, Hsame; auto.
 Qed.
 
-(** Sums are linear. *)
+(** The sum of sums. *)
 Lemma sum_plus n f g : \sum_(i < n) (f i + g i) = sum n f + sum n g.
-Proof. induction n; simpl; lra. Qed.
+Proof. induction n as [|n IH]; simpl; lra. Qed.
 
+(** The sum of differences. *)
 Lemma sum_minus n f g : \sum_(i < n) (f i - g i) = sum n f - sum n g.
-Proof. induction n; simpl; lra. Qed.
+Proof. induction n as [|n IH]; simpl; lra. Qed.
 
+(** A constant factor comes out of a sum. *)
 Lemma sum_scale n c f : \sum_(i < n) c * f i = c * sum n f.
-Proof. induction n; simpl; lra. Qed.
+Proof. induction n as [|n IH]; simpl; lra. Qed.
 
+(** So does a factor on the right. *)
 Lemma sum_scale_r n c f : \sum_(i < n) f i * c = sum n f * c.
-Proof. induction n; simpl; lra. Qed.
+Proof. induction n as [|n IH]; simpl; lra. Qed.
 
 (** The sum of a constant. *)
 Lemma sum_const n c : \sum_(i < n) c = INR n * c.
@@ -49,28 +54,33 @@ Lemma sum_single n k f : (k < n)%nat -> \sum_(i < n) (if k =? i then f i else 0)
 Proof.
   induction n as [|n IH]; intros Hk; simpl; [lia|].
   destruct (Nat.eqb_spec k n) as [->|Hother].
-  - rewrite sum_zero; [ring|]. intros i Hi. destruct (Nat.eqb_spec n i); [lia|reflexivity].
+  - rewrite sum_zero; [ring|]. intros i Hi.
+    destruct (Nat.eqb_spec n i); [lia|reflexivity].
   - rewrite IH by lia. ring.
 Qed.
 
 (** A sum of differences telescopes. *)
 Lemma sum_telescope n f : \sum_(i < n) (f (S i) - f i) = f n - f O.
-Proof. induction n; simpl; lra. Qed.
+Proof. induction n as [|n IH]; simpl; lra. Qed.
 
 (** ** Inequalities *)
 
 (** Larger terms have a larger sum. *)
 Lemma sum_le n f g : (forall i, (i < n)%nat -> f i <= g i) -> sum n f <= sum n g.
 Proof.
-  induction n as [|n IH]; intros Hle; simpl; [lra|].
-  apply Rplus_le_compat; auto.
+  induction n as [|n IH]; intros Hle; simpl; [lra|]. apply Rplus_le_compat; auto.
 Qed.
 
+(** A sum is at most n times a bound on its terms. *)
 Lemma sum_le_const n f c : (forall i, (i < n)%nat -> f i <= c) -> sum n f <= INR n * c.
 Proof. rewrite <- sum_const. apply sum_le. Qed.
 
+(** Terms that are not negative have a sum that is not. *)
 Lemma sum_nonneg n f : (forall i, (i < n)%nat -> 0 <= f i) -> 0 <= sum n f.
-Proof. intros Hpos. rewrite <- (sum_zero n (fun _ => 0)) by reflexivity. now apply sum_le. Qed.
+Proof.
+  intros Hpos. rewrite <- (sum_zero n (fun _ => 0)) by reflexivity.
+  now apply sum_le.
+Qed.
 
 (** If no term is negative, the sum is at least each term. *)
 Lemma term_le_sum n f k : (forall i, (i < n)%nat -> 0 <= f i) -> (k < n)%nat -> f k <= sum n f.
@@ -107,18 +117,22 @@ Lemma weighted_le n q f g :
   \sum_(i < n) q i * f i <= \sum_(i < n) q i * g i.
 Proof.
   intros [Hpos _] Hle. apply sum_le. intros i Hi.
-  destruct (Hpos i Hi) as [Hweight| <-]; [|lra].
-  apply Rmult_le_compat_l; auto.
+  destruct (Hpos i Hi) as [Hweight| <-]; [|lra]. apply Rmult_le_compat_l; auto.
 Qed.
 
-(** An average lies within any bounds on its terms. *)
+(** An average is at most any upper bound on its terms. *)
 Lemma weighted_le_const n q f c :
   distribution n q -> (forall i, (i < n)%nat -> f i <= c) -> \sum_(i < n) q i * f i <= c.
-Proof. intros Hq Hle. rewrite <- (weighted_const n q c Hq). apply weighted_le; auto. Qed.
+Proof.
+  intros Hq Hle. rewrite <- (weighted_const n q c Hq). apply weighted_le; auto.
+Qed.
 
+(** An average is at least any lower bound on its terms. *)
 Lemma weighted_ge_const n q f c :
   distribution n q -> (forall i, (i < n)%nat -> c <= f i) -> c <= \sum_(i < n) q i * f i.
-Proof. intros Hq Hle. rewrite <- (weighted_const n q c Hq). apply weighted_le; auto. Qed.
+Proof.
+  intros Hq Hle. rewrite <- (weighted_const n q c Hq). apply weighted_le; auto.
+Qed.
 
 (** ** The largest term *)
 
@@ -129,12 +143,14 @@ Fixpoint argmax (n : nat) (f : nat -> R) : nat :=
   | S k => if Rlt_dec (f (argmax k f)) (f k) then k else argmax k f
   end.
 
+(** That place is below n. *)
 Lemma argmax_lt n f : (0 < n)%nat -> (argmax n f < n)%nat.
 Proof.
   induction n as [|n IH]; intros Hn; simpl; [lia|].
   destruct Rlt_dec; [lia|]. destruct n; [simpl|]; lia.
 Qed.
 
+(** No other place has a larger f. *)
 Lemma argmax_largest n f i : (i < n)%nat -> f i <= f (argmax n f).
 Proof.
   induction n as [|n IH]; intros Hi; simpl; [lia|].
@@ -163,8 +179,7 @@ Qed.
 Lemma all_positive_or_not n (f : nat -> R) :
   (forall i, (i < n)%nat -> 0 < f i) \/ exists i, (i < n)%nat /\ f i <= 0.
 Proof.
-  destruct n as [|n]; [left; lia|].
-  set (least := argmax (S n) (fun i => - f i)).
+  destruct n as [|n]; [left; lia|]. set (least := argmax (S n) (fun i => - f i)).
   destruct (Rlt_le_dec 0 (f least)) as [Hpos|Hnot].
   - left. intros i Hi%(argmax_largest _ (fun i => - f i)). fold least in Hi. lra.
   - right. exists least. split; [apply argmax_lt; lia|assumption].

@@ -17,11 +17,15 @@ Definition spending (M : market) (gamma u : nat -> R) : R := \sum_(i < agents M)
 Definition penalty (M : market) (gamma : nat -> R) : R :=
   \sum_(i < agents M) budget M i * (ln (budget M i) - ln (gamma i)) - 1.
 
-(** The highest bidder for type j, its bid, and the average of that bid over the types. *)
+(** The highest bidder for type j, when agent i bids gamma_i v_ij. *)
 Definition top_bidder (M : market) (v : matrix) (gamma : nat -> R) (j : nat) : nat :=
   argmax (agents M) (fun i => gamma i * v i j).
+
+(** The price of type j is that bid. *)
 Definition price (M : market) (v : matrix) (gamma : nat -> R) (j : nat) : R :=
   gamma (top_bidder M v gamma j) * v (top_bidder M v gamma j) j.
+
+(** The revenue is the average price. *)
 Definition revenue (M : market) (v : matrix) (gamma : nat -> R) : R :=
   \sum_(j < types M) supply M j * price M v gamma j.
 
@@ -30,17 +34,19 @@ Context {M : market} {Hmarket : is_market M}.
 
 (** ** Welfare *)
 
-(** Budgets add up to 1, and supplies are not negative. *)
+(** Budgets add up to 1. *)
 Lemma sum_budget : sum (agents M) (budget M) = 1.
 Proof. apply Hmarket. Qed.
 
+(** Supplies are not negative. *)
 Lemma supply_nonneg j : (j < types M)%nat -> 0 <= supply M j.
 Proof. apply Hmarket. Qed.
 
 (** The welfare of positive utilities is the exponential of their log-welfare. *)
 Lemma welfare_exp u : all_positive M u -> welfare M u = exp (log_welfare M u).
 Proof.
-  intros Hu. unfold log_welfare. rewrite exp_sum. apply product_ext. intros i Hi%Hu.
+  intros Hu. unfold log_welfare. rewrite exp_sum.
+  apply product_ext. intros i Hi%Hu.
   unfold power. now destruct Rlt_dec.
 Qed.
 
@@ -51,6 +57,7 @@ Proof.
   apply (product_zero _ _ i Hi). unfold power. destruct Rlt_dec; lra.
 Qed.
 
+(** So welfare is never negative. *)
 Lemma welfare_nonneg u : 0 <= welfare M u.
 Proof. destruct (positive_or_no_welfare u) as [->%welfare_exp| ->]; positivity. Qed.
 
@@ -70,9 +77,10 @@ Proof.
     apply Rle_trans with (\sum_(i < agents M) budget M i * (exp d * (1 + ln (u i) - d))).
     + rewrite (sum_ext _ _ (fun i => budget M i * (exp d * (1 - d)) + exp d * (budget M i * ln (u i))))
         by (intros i _; ring).
-      rewrite sum_plus, sum_scale, weighted_const by apply Hmarket. fold (log_welfare M u) d. lra.
-    + apply weighted_le; [apply Hmarket|]. intros i Hi _. rewrite <- (exp_ln (u i)) at 2 by auto.
-      apply exp_tangent.
+      rewrite sum_plus, sum_scale, weighted_const by apply Hmarket.
+      fold (log_welfare M u) d. lra.
+    + apply weighted_le; [apply Hmarket|]. intros i Hi _.
+      rewrite <- (exp_ln (u i)) at 2 by auto. apply exp_tangent.
   - apply weighted_ge_const; [apply Hmarket|assumption].
 Qed.
 
@@ -102,16 +110,19 @@ Lemma spending_by_type v gamma x :
   spending M gamma (worth M v x)
   = \sum_(j < types M) supply M j * \sum_(i < agents M) x i j * (gamma i * v i j).
 Proof.
-  unfold spending, worth. erewrite sum_ext by (intros i _; now rewrite <- sum_scale).
-  rewrite sum_swap. apply sum_ext. intros j _. rewrite <- sum_scale. apply sum_ext. intros i _. ring.
+  unfold spending, worth.
+  erewrite sum_ext by (intros i _; now rewrite <- sum_scale).
+  rewrite sum_swap. apply sum_ext. intros j _.
+  rewrite <- sum_scale. apply sum_ext. intros i _. ring.
 Qed.
 
 (** ** Weak duality *)
 
-(** The top bidder is an agent, and nobody bids more. *)
+(** The top bidder is an agent. *)
 Lemma top_bidder_lt v gamma j : (top_bidder M v gamma j < agents M)%nat.
 Proof. apply argmax_lt, agents_pos. Qed.
 
+(** Nobody bids more than the price. *)
 Lemma bid_le_price v gamma i j : (i < agents M)%nat -> gamma i * v i j <= price M v gamma j.
 Proof. apply (argmax_largest _ (fun i => gamma i * v i j)). Qed.
 
@@ -120,8 +131,9 @@ Lemma spending_le_revenue v gamma x :
   every_cell M (fun i j => 0 <= v i j) -> all_positive M gamma -> feasible M x ->
   spending M gamma (worth M v x) <= revenue M v gamma.
 Proof.
-  intros Hv Hgamma [Hshares Hsum]. rewrite spending_by_type. apply weighted_le; [apply Hmarket|].
-  intros j Hj _. apply Rle_trans with (\sum_(i < agents M) x i j * price M v gamma j).
+  intros Hv Hgamma [Hshares Hsum]. rewrite spending_by_type.
+  apply weighted_le; [apply Hmarket|]. intros j Hj _.
+  apply Rle_trans with (\sum_(i < agents M) x i j * price M v gamma j).
   - apply sum_le. intros i Hi. apply Rmult_le_compat_l; auto using bid_le_price.
   - assert (Hprice : 0 <= price M v gamma j) by (apply Rmult_le_pos; auto using Rlt_le, top_bidder_lt).
     rewrite sum_scale_r. specialize (Hsum j Hj). nra.
@@ -133,20 +145,27 @@ Hypothesis Hbudget : all_positive M (budget M).
 Lemma log_welfare_le gamma u :
   all_positive M gamma -> all_positive M u -> log_welfare M u <= spending M gamma u + penalty M gamma.
 Proof.
-  intros Hgamma Hu. unfold spending, penalty. rewrite <- sum_budget, <- sum_minus, <- sum_plus.
-  apply sum_le. intros i Hi. specialize (Hgamma i Hi). specialize (Hu i Hi). specialize (Hbudget i Hi).
+  intros Hgamma Hu. unfold spending, penalty.
+  rewrite <- sum_budget, <- sum_minus, <- sum_plus.
+  apply sum_le. intros i Hi. specialize (Hgamma i Hi).
+  specialize (Hu i Hi). specialize (Hbudget i Hi).
   apply Rle_trans with (budget M i * (ln (budget M i / gamma i) + u i / (budget M i / gamma i) - 1)).
   - apply Rmult_le_compat_l; [lra|]. apply ln_tangent; positivity.
   - rewrite ln_div by assumption. apply Req_le. field. lra.
 Qed.
 
-(** The bound is exact at the multipliers B_i / u_i, which make each agent spend its budget. *)
+(** The multipliers B_i / u_i make each agent spend its budget. *)
 Lemma spending_at_budget u : all_positive M u -> spending M (fun i => budget M i / u i) u = 1.
-Proof. intros Hu. rewrite <- sum_budget. apply sum_ext. intros i Hi%Hu. field. lra. Qed.
+Proof.
+  intros Hu. rewrite <- sum_budget. apply sum_ext.
+  intros i Hi%Hu. field. lra.
+Qed.
 
+(** There the bound is exact. *)
 Lemma penalty_at_budget u : all_positive M u -> penalty M (fun i => budget M i / u i) = log_welfare M u - 1.
 Proof.
-  intros Hu. unfold penalty. f_equal. apply sum_ext. intros i Hi. rewrite ln_div by auto. ring.
+  intros Hu. unfold penalty. f_equal.
+  apply sum_ext. intros i Hi. rewrite ln_div by auto. ring.
 Qed.
 
 (** With all multipliers at 1, the bound says that welfare is at most the largest budget. *)
@@ -158,12 +177,13 @@ Proof.
   assert (Hones : all_positive M (fun _ => 1)) by (intros i _; lra).
   assert (Hspending : spending M (fun _ => 1) (worth M (value M) x) <= 1).
   { eapply Rle_trans; [apply spending_le_revenue; trivial; intros i j Hi Hj; now apply value_range|].
-    apply weighted_le_const; [apply Hmarket|]. intros j Hj. unfold price. rewrite Rmult_1_l.
-    apply value_range; auto using top_bidder_lt. }
+    apply weighted_le_const; [apply Hmarket|]. intros j Hj. unfold price.
+    rewrite Rmult_1_l. apply value_range; auto using top_bidder_lt. }
   assert (Hpenalty : penalty M (fun _ => 1) <= ln b' - 1).
   { apply Rplus_le_compat_r, weighted_le_const; [apply Hmarket|]. intros i Hi.
     rewrite ln_1, Rminus_0_r. auto using ln_le. }
-  rewrite <- (exp_ln b' Hb'). apply welfare_le_exp. intros Hu%(log_welfare_le _ _ Hones). lra.
+  rewrite <- (exp_ln b' Hb'). apply welfare_le_exp.
+  intros Hu%(log_welfare_le _ _ Hones). lra.
 Qed.
 
 End Welfare.
