@@ -14,10 +14,6 @@ Definition excess (M : market) (T : nat) (L : R) (h : history) : R :=
 (** How far all the cells' rewards are from their expectations. *)
 Definition noise (M : market) (h : history) : R := sum_cells M (fun i j => Rabs (deficit M h i j)).
 
-(** Wealth is positive. *)
-Lemma stopped_wealth_pos M i j theta N h : 0 < stopped_wealth M i j theta N h.
-Proof. apply exp_pos. Qed.
-
 (** The excess is not negative. *)
 Lemma excess_nonneg M T L h : 0 <= excess M T L h.
 Proof.
