@@ -310,6 +310,77 @@ Definition da_ucb_bound : Prop :=
     ((3 + 7 * sqrt (ln (cells M * INR T))) * sqrt (cells M * INR T) + INR (agents M) * sqrt (INR T)
      + 8 * top X / b * (1 + ln (INR T)) + slack * INR T).
 
+(** The package's default box. Its top is 1.95e9. *)
+Definition default_box : box := {| low := / 10 ^ 9; high := 1; delta := 95 / 100 |}.
+
+(** What the next bound assumes: equal budgets, no value below l > 0 even after the slack is taken off,
+    and a horizon too short for the top of the default box to bind (about 1.95e9 rounds for each agent). *)
+Record default_setting (M : market) (l slack : R) (T : nat) (x : matrix) : Prop := {
+  default_market : is_market M;
+  default_budgets : budgets_between M (/ INR (agents M)) (/ INR (agents M));
+  default_least : 0 < l;
+  default_values : every_cell M (fun i j => l <= (1 - slack) * value M i j);
+  default_horizon : 1 <= INR T <= (1 - slack) * top default_box * INR (agents M);
+  default_allocation : feasible M x }.
+
+(** The bound. For an optimal x, [best] is T times ONSW: the trivial bound, which is at most T/n. *)
+Definition default_box_bound (M : market) (l slack : R) (T : nat) (x : matrix) : R :=
+  let best := INR T * welfare M (worth M (value M) x) in
+  let Lambda := 1 + ln (INR (agents M) * INR T) in
+  3 / l * sqrt (INR (types M) * Lambda * best) + sqrt (INR T) / l + (2 * INR (agents M) + 3 / l) * Lambda
+  + slack * best.
+
+(** DA-UCB as the package runs it, in the default box, has regret of order sqrt(mT ln(nT) / n). *)
+Definition da_ucb_default_box : Prop :=
+  forall M l slack T x p,
+  default_setting M l slack T x -> obeys M default_box DA_UCB slack p ->
+  regret M p T x <= default_box_bound M l slack T x.
+
+(** DA-KL brings a count up to date only when it has grown by an eighth: at 1, 2, ..., 9, 11, 13, 15, ... *)
+Fixpoint kept (N : nat) : nat :=
+  match N with
+  | O => O
+  | S previous => if 9 * kept previous <=? 8 * N then N else kept previous
+  end.
+
+(** The number of items of type j so far. *)
+Fixpoint arrivals (h : history) (j : nat) : nat :=
+  match h with
+  | nil => O
+  | r :: past => if item r =? j then S (arrivals past j) else arrivals past j
+  end.
+
+(** The sum of a cell's first N rewards. *)
+Definition earned_in_first (N : nat) (h : history) (i j : nat) : R :=
+  earned (as_of (fun past => plays past i j <=? N) h) i j.
+
+(** The package's [kl_limit] for rewards between 0 and 1: a closed form for an upper Kullback-Leibler
+    confidence limit around the mean u. It solves (q - u)^2 = 2 radius r (1 - r), with r = (u + 2q) / 3. *)
+Definition kl_limit (u radius : R) : R :=
+  let scale := 1 + 8 * radius / 9 in
+  let lean := 2 * radius * (1 - 2 * u) / 3 in
+  Rmin 1 (u + (lean + sqrt (lean * lean + 2 * radius * scale * (u * (1 - u)))) / scale).
+
+(** DA-KL, for n agents. A cell uses its first N rewards and an imagined reward of 1, and this is the k-th
+    item of its type, where N and k are the kept counts. It bids 1 while N = 0. *)
+Definition kl_index (n : nat) (curiosity : R) (h : history) : matrix := fun i j =>
+  let N := kept (plays h i j) in
+  let k := kept (S (arrivals h j)) in
+  if N =? 0 then 1
+  else kl_limit ((earned_in_first N h i j + 1) / (INR N + 1))
+                (ln (1 + curiosity / INR n * INR k / INR N) / (INR N + 1)).
+Definition DA_KL (n : nat) (curiosity : R) : rule :=
+  {| exploration := 0; restarts := fun _ => false; index := kl_index n curiosity |}.
+
+(** In a box that fits, DA-KL's regret is of order sqrt T, with no logarithm on that term.
+    The package's default curiosity is 1/8. *)
+Definition da_kl_bound : Prop :=
+  forall M X b b' T x curiosity slack p,
+  setting M X b b' T x -> 0 < curiosity <= 1 -> obeys M X (DA_KL (agents M) curiosity) slack p ->
+  regret M p T x <= K X b b' *
+    ((10 + 42 * sqrt (INR (agents M) / curiosity)) * sqrt (cells M * INR T)
+     + 3 * top X / b * (1 + ln (INR T)) + slack * INR T).
+
 (** ** Nothing above is true for want of an example *)
 
 (** Every rule is obeyed by some planner, in any box and with any slack. *)
@@ -332,3 +403,11 @@ Definition hypotheses_can_be_met : Prop :=
   exists M x,
     agents M = n /\ budget M = B /\ types M = m /\ supply M = s /\ (forall i j, value M i j = v i j) /\
     setting M X b b' T x /\ optimal M (value M) x.
+
+(** The default box's hypotheses can be met, at the package's slack for two agents, and in a case where its
+    bound is below the trivial one after 4096 rounds. *)
+Definition default_box_says_something : Prop :=
+  let slack := 2 / 10 ^ 12 in
+  exists M l T x p,
+    agents M = 2%nat /\ INR T = 4096 /\ default_setting M l slack T x /\ obeys M default_box DA_UCB slack p /\
+    default_box_bound M l slack T x < INR T * welfare M (worth M (value M) x).
