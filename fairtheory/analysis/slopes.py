@@ -1,5 +1,7 @@
 """Growth exponents: the slope of log(mean over runs) against log T."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -12,7 +14,15 @@ from fairtheory.market import Floats
 
 @dataclass(frozen=True)
 class SlopeFit(Estimate):
-    """mean ≈ exp(intercept) · T^slope, with a 95% interval for the slope."""
+    """mean ≈ exp(intercept) · T^slope, with a 95% interval for the slope. `fit_slope` makes it.
+
+    Attributes
+    ----------
+    slope, low, high : float
+        The exponent and its interval.
+    intercept : float
+    runs : int
+    """
 
     intercept: float = math.nan
 
@@ -24,12 +34,26 @@ class SlopeFit(Estimate):
 def fit_slope(
     horizons: ArrayLike, samples: ArrayLike, *, log_power: float = 0, strict: bool = True
 ) -> SlopeFit:
-    """Fit a power law to (runs, k) samples, after dividing them by (log T)^log_power.
+    """Fit a power law to samples: the least-squares slope of log(mean over runs) against log T.
 
     The runs are averaged before the logarithm is taken. Checkpoints of one run are correlated, so the
-    interval resamples whole runs and ignores the regression's own standard error. A mean that is not
-    positive has no logarithm: that is an error, or an unknown slope if `strict` is off.
+    interval resamples whole runs and ignores the regression's own standard error.
 
+    Parameters
+    ----------
+    horizons : (k,) array
+    samples : (runs, k) array
+    log_power : float
+        Divide the samples by (log T)^log_power first.
+    strict : bool
+        A mean that is not positive has no logarithm. That is an error, or an unknown slope if this is off.
+
+    Returns
+    -------
+    SlopeFit
+
+    Examples
+    --------
     >>> round(fit_slope([1, 100, 10_000], [[1, 10, 100], [3, 30, 300]]).slope, 6)
     0.5
     """
@@ -49,14 +73,47 @@ def fit_slope(
 
 
 def slope_difference(horizons: ArrayLike, first: ArrayLike, second: ArrayLike) -> Estimate:
-    """The first samples' slope minus the second's. The two must come from independent runs."""
+    """The first samples' slope minus the second's.
+
+    Parameters
+    ----------
+    horizons : (k,) array
+    first, second : (runs, k) arrays
+        They must come from independent runs.
+
+    Returns
+    -------
+    Estimate
+        The difference, with its 95% interval.
+
+    Examples
+    --------
+    >>> round(slope_difference([1, 100], [[1, 100], [2, 200]], [[1, 10], [2, 20]]).value, 6)
+    0.5
+    """
     (x, a), (_, b) = _checked(horizons, first), _checked(horizons, second)
     _, weights = _least_squares(x)
     return jackknife(lambda mean_a, mean_b: weights @ (np.log(mean_a) - np.log(mean_b)), a, b)
 
 
 def local_slopes(horizons: ArrayLike, samples: ArrayLike) -> list[SlopeFit]:
-    """The slope between each horizon and the next."""
+    """The slope between each horizon and the next.
+
+    Parameters
+    ----------
+    horizons : (k,) array
+    samples : (runs, k) array
+
+    Returns
+    -------
+    list of SlopeFit
+        k − 1 of them.
+
+    Examples
+    --------
+    >>> [round(fit.slope, 6) for fit in local_slopes([1, 100, 10_000], [[1, 100, 1000], [2, 200, 2000]])]
+    [1.0, 0.5]
+    """
     x, y = _checked(horizons, samples)
     return [fit_slope(x[k : k + 2], y[:, k : k + 2], strict=False) for k in range(len(x) - 1)]
 

@@ -64,3 +64,22 @@ def test_one_call_sets_a_policy_beside_the_papers_and_the_lower_bound():
     assert table.index.tolist() == ["Random", "DA-EtC", "RDA-UCB", "DA-UCB", "Lower bound"]
     assert table.low["Random"] > table.high["DA-EtC"] > 0.6
     assert table.slope["Lower bound"] == 0.5
+
+
+def test_a_python_learner_gets_shorter_horizons_unless_it_asks_and_the_table_says_so():
+    @ft.LearnerPolicy
+    class Favourite:
+        def __init__(self, task, rng):
+            asked.add(task.horizon)
+
+        def allocate(self, j):
+            return (j + 1) % 3  # never the agent who values it most, so it loses gap / 3 a round
+
+        def observe(self, i, j, reward): ...
+
+    asked = set()
+    table = ft.compare_slopes(Favourite, runs=2, gaps=[0.3], luck_free=True)
+    assert sorted(asked) == table.attrs["horizons"] == [1000, 4000, 16_000, 64_000]
+    assert "T = 1,000 to 64,000, 2 runs" in str(table)
+    assert table.regret["Favourite"] == pytest.approx(6400, rel=0.01)
+    assert ft.worst_case(Favourite, [100, 70_000], 1, gaps=[0.3]).horizons.tolist() == [100, 70_000]
