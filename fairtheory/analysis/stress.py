@@ -1,26 +1,30 @@
 """`stress`: a search over unlike markets for one on which a policy's regret grows linearly."""
 
+from __future__ import annotations
+
 import inspect
-import os
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from fairtheory.analysis.hard_markets import FAMILIES, Draft
+from fairtheory._support.validation import positive_number
+from fairtheory.analysis.hard_markets import FAMILIES, Draft, near_half
 from fairtheory.analysis.trials import Design, Trial, coarse, run_trials
 from fairtheory.market import Market
 from fairtheory.policies.base import Policy, Task, require_policy
+from fairtheory.policies.learner import LearnerPolicy
 from fairtheory.policies.streams import Seed, substream
-from fairtheory.simulation.run import BoxWarning
+from fairtheory.simulation.run import BoxWarning, wants_progress
 
 GAPS = (0.4, 0.2, 0.1, 0.05)
 FIRST_DRAFTS, GENERATIONS, PARENTS, CHILDREN = 16, 2, 2, 4  # the search among random markets
 FINALISTS = 2
+LEAST_EFFORT, LEARNER_EFFORT = 0.001, 0.03  # of a full search, which plays about 3·10⁸ rounds
 SCOUT = Design(groups=3, strata=(1, 7, 72), screen=2_000, horizons=(10_000, 40_000), reference_runs=4)
 MEASURE = Design(
     groups=10, strata=(1, 9, 90), screen=2_000, horizons=(10_000, 40_000, 160_000), reference_runs=10
@@ -34,14 +38,34 @@ Play = Callable[..., list[Trial]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StressReport:
-    """What `stress` found. `trials` holds each family's hardest market, the worst first."""
+    """What `stress` found. Printing it gives the verdict, the evidence and what to try next.
+
+    Attributes
+    ----------
+    verdict : {"linear", "suspect", "clear"}
+        Whether regret grows about linearly on `market`, may do so, or showed no sign of it anywhere.
+    linear : bool
+        Whether the verdict is "linear".
+    trials : dict
+        Each family's hardest market, with its `ratio` to DA-UCB's regret and its `slope`. The worst is first.
+    effort : float
+        The size of the search; 1 is a full one.
+    """
 
     name: str
     trials: dict[str, Trial]
-    linear: bool  # True if regret grows about linearly on `market`. False proves nothing.
+    linear: bool
+    effort: float = 1.0
+
+    @property
+    def verdict(self) -> Literal["linear", "suspect", "clear"]:
+        if self.linear:
+            return "linear"
+        return "suspect" if any(trial.doubt for trial in self.trials.values()) else "clear"
 
     @property
     def family(self) -> str:
+        """The family of the worst market."""
         return next(iter(self.trials))
 
     @property
@@ -66,10 +90,23 @@ class StressReport:
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("family")
 
     def __repr__(self) -> str:
-        trial, finding = self.trials[self.family], "linear regret" if self.linear else "no linear regret"
+        trial = self.trials[self.family]
+        finding, advice = {
+            "linear": ("linear regret found", " To see the failure, simulate `report.market`."),
+            "suspect": (
+                f"suspect, as {trial.doubt}",
+                f" Next, try effort={4 * self.effort:g}, or simulate `report.market` for longer:"
+                " a slope that stays near 1 is a flaw, and one that falls is slow learning.",
+            ),
+            "clear": ("clear, with no linear regret found", ""),
+        }[self.verdict]
+        if self.effort < 1:
+            advice += (
+                f" This short search (effort={self.effort:g}) can miss what a full one (effort=1) finds."
+            )
         return (
-            f"{self.name}: {finding} found. Worst family: {self.family}, with slope {trial.slope:.2f} "
-            f"and {trial.ratio.value:.1f} times DA-UCB's regret at T = {trial.design.horizons[-1]:,}."
+            f"{self.name}: {finding}. Worst family: {self.family}, with slope {trial.slope:.2f} "
+            f"and {trial.ratio.value:.1f} times DA-UCB's regret at T = {trial.design.horizons[-1]:,}.{advice}"
         )
 
 
@@ -80,15 +117,38 @@ def stress(
     *,
     scheduler: Any = None,
     progress: bool | None = None,
+    effort: float | None = None,
 ) -> StressReport:
     """Search for a market on which the policy's regret grows linearly. docs/stress.md gives the method.
 
     Three stages each have their own runs: scouting picks every family's hardest market, measuring ranks the
-    families, and long runs confirm the most suspicious. `policy` may be a function from a market to a
-    policy. The other arguments are as for `simulate`, and the report depends on the seed alone.
+    families, and long runs confirm the most suspicious.
+
+    Parameters
+    ----------
+    policy : Policy, or a function from a market to one
+    seed, workers, scheduler, progress
+        As for `simulate`. The report depends on the seed and the effort alone.
+    effort : float, optional
+        The size of the search, from 0.001 up. The default is 1, about 300 million rounds, or 0.03 for a
+        `LearnerPolicy`.
+
+    Returns
+    -------
+    StressReport
+
+    Examples
+    --------
+    >>> from fairtheory import Random
+    >>> stress(Random(), effort=0.03).verdict
+    'linear'
     """
     policy_for = _policy_for(policy)
-    shown = os.environ.get("FAIRTHEORY_PROGRESS") != "0" if progress is None else progress
+    if effort is None:
+        effort = LEARNER_EFFORT if isinstance(policy_for(near_half(GAPS[0])), LearnerPolicy) else 1.0
+    if positive_number("effort", effort) < LEAST_EFFORT:
+        raise ValueError(f"effort must be at least {LEAST_EFFORT}, not {effort!r}")
+    shown = wants_progress() if progress is None else progress
     steps = 3 + GENERATIONS + 2 * FINALISTS
     with (
         tqdm(total=steps, unit="step", delay=2, leave=False, disable=not shown) as bar,
@@ -100,15 +160,25 @@ def stress(
             bar.set_description(str(stage[0]), refresh=False)
             stream = substream(seed, "stress", *stage)
             found = run_trials(
-                policy_for, markets, design, stream, workers=workers, scheduler=scheduler, progress=False
+                policy_for,
+                markets,
+                design.scaled(effort),
+                stream,
+                workers=workers,
+                scheduler=scheduler,
+                progress=False,
             )
             bar.update()
             return found
 
         trials, broken = _search(play, seed)
-    order = sorted(trials, key=lambda family: (family != broken, -float(coarse(trials[family].ratio.value))))
-    name = policy_for(trials[order[0]].market).name
-    return StressReport(name, {family: trials[family] for family in order}, linear=broken is not None)
+
+    def rank(family: str) -> tuple[bool, bool, float]:
+        return family != broken, not trials[family].doubt, -float(coarse(trials[family].ratio.value))
+
+    worst_first = {family: trials[family] for family in sorted(trials, key=rank)}
+    name = policy_for(next(iter(worst_first.values())).market).name
+    return StressReport(name, worst_first, broken is not None, effort)
 
 
 def _search(play: Play, seed: Seed) -> tuple[dict[str, Trial], str | None]:
@@ -135,6 +205,8 @@ def _policy_for(policy: Any) -> Callable[[Market], Policy]:
 
     def fitted(market: Market) -> Policy:
         chosen = require_policy(policy(market) if varies else policy)
+        if isinstance(chosen, LearnerPolicy):
+            return chosen
         try:
             chosen.plan(Task(market.budgets, market.m, SCOUT.screen, market.values))
         except ValueError as error:

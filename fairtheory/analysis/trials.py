@@ -23,6 +23,7 @@ from fairtheory.simulation.run import simulate_many
 
 LINEAR_SLOPE = 0.85  # an alarm needs the slope's whole interval above this,
 SEEN_SLOPE = 0.7  # and more regret than DA-UCB, on a market where DA-UCB's slope has fallen below this
+MANY_TIMES, STEEPER, LOCKED_IN = 5, 0.2, 10  # see `Trial.doubt`
 NEGLIGIBLE = 1.0  # added to each regret in a forecast: less than one item's worth means nothing
 
 _MOST_REMEMBERED = 10_000
@@ -37,10 +38,26 @@ class Design(NamedTuple):
     screen: int  # the horizon that all runs play
     horizons: tuple[int, ...]  # those that the followed runs play, each as a run of its own
     reference_runs: int
+    seen_slope: float = SEEN_SLOPE
 
     @property
     def size(self) -> int:
         return sum(self.strata)
+
+    def scaled(self, effort: float) -> "Design":
+        """A design that costs about `effort` times as much: mostly by its horizons, partly by its runs.
+
+        At short horizons a slow learner looks linear, so an alarm needs DA-UCB to be further ahead.
+        """
+        width = effort**0.25
+        return Design(
+            groups=max(2, round(self.groups * width)),
+            strata=(self.strata[0], *(max(1, round(size * width)) for size in self.strata[1:])),
+            screen=round(self.screen * width**2),
+            horizons=tuple(int(float(f"{horizon * width**3:.2g}")) for horizon in self.horizons),
+            reference_runs=self.reference_runs,
+            seen_slope=self.seen_slope * min(1.0, width),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +97,23 @@ class Trial:
         return bool(
             self.slope.low >= LINEAR_SLOPE
             and self.ratio.value > 1
-            and self.reference_slope.value <= SEEN_SLOPE
+            and self.reference_slope.value <= self.design.seen_slope
         )
+
+    @property
+    def doubt(self) -> str | None:
+        """Why the policy cannot be cleared on this market, if it cannot. A wide interval counts against it."""
+        slope, reference = self.slope, self.reference_slope.value
+        if self.ratio.value >= MANY_TIMES and not slope.high <= reference:
+            return "it has many times DA-UCB's regret, and may be falling further behind"
+        steeper = slope.high >= LINEAR_SLOPE and slope.value >= reference + STEEPER
+        if steeper and self.samples[:, -1].mean() >= LOCKED_IN * NEGLIGIBLE:
+            return "its regret grows faster than DA-UCB's, and perhaps linearly"
+        before, last = self.followed[..., -2] + NEGLIGIBLE, self.followed[..., -1] + NEGLIGIBLE
+        steady = last >= before * (self.design.horizons[-1] / self.design.horizons[-2]) ** LINEAR_SLOPE
+        if (last[steady] >= LOCKED_IN * (self.reference[:, -1].mean() + NEGLIGIBLE)).any():
+            return "a run seems to have locked in, and loses at a steady rate"
+        return None
 
     @property
     def suspicion(self) -> float:

@@ -29,7 +29,7 @@ def test_greedy_is_caught_on_a_market_that_plain_runs_confirm(small):
     early, late = ft.simulate(report.market, ft.DAGreedy(), 40_000, 50, 1, [10_000]).pseudo_regret.mean(
         axis=0
     )
-    assert report.linear and late > 3.5 * early > 0
+    assert report.linear and report.verdict == "linear" and late > 3.5 * early > 0
     frame = report.to_frame()
     assert frame.index[0] == report.family and set(frame.index) == {*FAMILIES, "random"}
     assert (frame.worst_run >= frame.regret).all()
@@ -116,6 +116,53 @@ def made_up(worst, ordinary, reference):
 )
 def test_an_alarm_needs_more_than_a_slope(trial, linear):
     assert trial.linear is linear
+
+
+@pytest.mark.parametrize(
+    ("trial", "verdict"),
+    [
+        pytest.param(made_up([], [100, 252], [10, 12]), "suspect", id="many times, and growing"),
+        pytest.param(made_up([], [200, 210], [10, 12]), "clear", id="many times, but shrinking"),
+        pytest.param(made_up([], [20, 40], [10, 12]), "clear", id="growing, but a few times"),
+        pytest.param(made_up([], [10, 36], [30, 40]), "suspect", id="still below DA-UCB, but steep"),
+        pytest.param(made_up([], [1, 3.6], [3, 4]), "clear", id="steep, but next to nothing"),
+        pytest.param(made_up([], [100, 400], [100, 380]), "clear", id="DA-UCB is as steep"),
+        pytest.param(made_up([[50, 200]], [9, 10], [10, 12]), "suspect", id="one run locks in"),
+        pytest.param(made_up([[190, 200]], [9, 10], [10, 12]), "clear", id="one run recovers"),
+        pytest.param(made_up([], [0, 0], [10, 12]), "clear", id="no regret at all"),
+    ],
+)
+def test_what_raises_no_alarm_may_still_be_suspect(trial, verdict):
+    report = ft.StressReport("mine", {"made up": trial}, linear=False)
+    assert report.verdict == verdict and str(report).startswith(f"mine: {verdict}")
+    assert ("Next, try effort=4" in str(report)) == (verdict == "suspect")
+
+
+@pytest.mark.parametrize("effort", [0.001, 0.03, 1, 16])
+def test_a_design_costs_in_proportion_to_the_effort(effort):
+    def rounds(design):
+        return design.groups * (design.size * design.screen + len(design.strata) * sum(design.horizons))
+
+    for design in (stress.MEASURE, stress.CONFIRM):
+        assert rounds(design.scaled(effort)) / rounds(design) == pytest.approx(effort, rel=0.2)
+        assert design.scaled(1) == design
+
+
+def test_a_python_learner_gets_a_short_search_unless_it_asks_and_the_report_says_so(small):
+    @ft.LearnerPolicy
+    class First:
+        def __init__(self, task, rng): ...
+
+        def allocate(self, j):
+            return 0
+
+        def observe(self, i, j, reward): ...
+
+    short, longer = ft.stress(lambda market: First), ft.stress(First, effort=0.1)
+    assert "clear" not in (short.verdict, longer.verdict) and "(effort=0.03)" in str(short)
+    assert (short.to_frame().horizon.max(), longer.to_frame().horizon.max()) == (2900, 7100)
+    with pytest.raises(ValueError, match="effort must be at least"):
+        ft.stress(First, effort=1e-9)
 
 
 def test_a_last_bit_changes_no_rank():
