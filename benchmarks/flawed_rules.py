@@ -1,4 +1,4 @@
-"""A dozen index rules with linear regret, written after the search of `ft.stress` was fixed.
+"""A dozen index rules with linear regret, written after the search and the verdicts of `ft.stress` were fixed.
 
 Each docstring says why the regret is linear. Changing the search to catch one would spoil the test.
 """
@@ -6,68 +6,69 @@ Each docstring says why the regret is linear. Changing the search to catch one w
 import math
 
 
-def constant_bonus(mean: float) -> float:
-    """A cell that starts badly is never tried again."""
-    return mean + 0.1
+def bonus_fades_with_the_clock(mean: float, t: float) -> float:
+    """Every cell has the same bonus, so one that starts badly falls ever further behind."""
+    return mean + t**-0.25
 
 
-def bonus_without_a_clock(mean: float, count: float) -> float:
+def bonus_fades_geometrically(mean: float, count: float) -> float:
     """A neglected cell's index never rises."""
-    return mean + 1 / math.sqrt(count)
+    return mean + 0.95**count
 
 
-def log_count_for_log_t(mean: float, count: float) -> float:
-    """A neglected cell's index never rises."""
-    return mean + math.sqrt(2 * math.log(count + 1) / count)
+def two_posterior_deviations(mean: float, count: float) -> float:
+    """A fixed quantile of the posterior lies below the value in a fixed share of runs."""
+    centre = (mean * count + 1) / (count + 2)
+    return centre + 2 * math.sqrt(centre * (1 - centre) / (count + 3))
 
 
-def clock_stops_at_1000(mean: float, count: float, t: float) -> float:
-    """A neglected cell's index stops rising."""
-    return mean + math.sqrt(math.log(min(t, 1000.0)) / (2 * count))
-
-
-def plug_in_variance(mean: float, count: float, t: float) -> float:
+def bonus_in_proportion_to_the_mean(mean: float, count: float, t: float) -> float:
     """A cell whose first reward is 0 has no bonus."""
-    return mean + math.sqrt(2 * mean * (1 - mean) * math.log(t) / count)
+    return mean * (1 + math.sqrt(2 * math.log(t) / count))
 
 
-def trusts_30_rewards(mean: float, count: float, t: float) -> float:
-    """Thirty rewards can mislead."""
-    return mean if count >= 30 else mean + math.sqrt(math.log(t) / (2 * count))
+def lower_limit(mean: float, count: float, t: float) -> float:
+    """A neglected cell's index falls."""
+    return mean - math.sqrt(math.log(t) / (2 * count))
 
 
-def writes_off_ten_failures(mean: float, count: float, t: float) -> float:
-    """A small value often starts with ten failures."""
-    return 0.0 if count >= 10 and mean == 0 else mean + math.sqrt(math.log(t) / (2 * count))
+def no_bonus_after_round_2000(mean: float, count: float, t: float) -> float:
+    """What is wrong by then stays wrong."""
+    return mean + (math.sqrt(math.log(t) / (2 * count)) if t <= 2000 else 0.0)
 
 
-def bonus_at_least_2_percent(mean: float, count: float, t: float) -> float:
-    """The index tends to the value plus 0.02."""
-    return mean + max(0.02, math.sqrt(math.log(t) / (2 * count)))
+def drops_a_mean_below_a_fifth(mean: float, count: float, t: float) -> float:
+    """A small value can be an agent's best."""
+    return 0.0 if count >= 50 and mean < 0.2 else mean + math.sqrt(math.log(t) / (2 * count))
 
 
-def rounds_up_to_tenths(mean: float, count: float, t: float) -> float:
-    """Values within one tenth look alike."""
-    return math.ceil(10 * (mean + math.sqrt(math.log(t) / (2 * count)))) / 10
+def count_stops_at_5000(mean: float, count: float, t: float) -> float:
+    """The bonus stops shrinking, so the index does not tend to the value."""
+    return mean + math.sqrt(math.log(t) / (2 * min(count, 5000.0)))
 
 
-def capped_at_95_percent(mean: float, count: float, t: float) -> float:
-    """Values above 0.95 look alike."""
-    return min(0.95, mean + math.sqrt(math.log(t) / (2 * count)))
+def t_for_log_t(mean: float, count: float, t: float, n: float, m: float) -> float:
+    """Every cell keeps a fixed share of the items."""
+    return mean + 0.05 * math.sqrt(t / (n * m * count))
 
 
-def square_root_of_index(mean: float, count: float, t: float) -> float:
-    """It solves the market with values √v."""
-    return math.sqrt(mean + math.sqrt(math.log(t) / (2 * count)))
+def shrinks_a_tenth_towards_half(mean: float, count: float, t: float) -> float:
+    """It solves the market with values 0.9·v + 0.05."""
+    return 0.9 * mean + 0.05 + math.sqrt(math.log(t) / (2 * count))
 
 
-def blind_every_500th_round(mean: float, count: float, t: float) -> float:
-    """It explores at a fixed rate for ever."""
-    return 1.0 if t % 500 == 0 else mean + math.sqrt(math.log(t) / (2 * count))
+def never_below_a_tenth(mean: float, count: float, t: float) -> float:
+    """Values below 0.1 look alike."""
+    return max(0.1, mean + math.sqrt(math.log(t) / (2 * count)))
+
+
+def mean_in_twentieths(mean: float, count: float, t: float) -> float:
+    """Values within one twentieth look alike."""
+    return math.floor(20 * mean + 0.5) / 20 + math.sqrt(math.log(t) / (2 * count))
 
 
 RULES = (
-    constant_bonus, bonus_without_a_clock, log_count_for_log_t, clock_stops_at_1000, plug_in_variance,
-    trusts_30_rewards, writes_off_ten_failures, bonus_at_least_2_percent, rounds_up_to_tenths,
-    capped_at_95_percent, square_root_of_index, blind_every_500th_round,
+    bonus_fades_with_the_clock, bonus_fades_geometrically, two_posterior_deviations,
+    bonus_in_proportion_to_the_mean, lower_limit, no_bonus_after_round_2000, drops_a_mean_below_a_fifth,
+    count_stops_at_5000, t_for_log_t, shrinks_a_tenth_towards_half, never_below_a_tenth, mean_in_twentieths,
 )  # fmt: skip
