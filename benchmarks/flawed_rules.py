@@ -1,4 +1,4 @@
-"""A dozen index rules with linear regret, written after the search and the verdicts of `ft.stress` were fixed.
+"""A dozen index rules with linear regret, written after the design of `ft.stress` was fixed.
 
 Each docstring says why the regret is linear. Changing the search to catch one would spoil the test.
 """

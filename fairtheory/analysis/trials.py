@@ -102,7 +102,7 @@ class Trial:
 
     @property
     def doubt(self) -> str | None:
-        """Why the policy cannot be cleared on this market, if it cannot. A wide interval counts against it."""
+        """What stops the policy from being cleared on this market. A wide interval counts against it."""
         slope, reference = self.slope, self.reference_slope.value
         if self.ratio.value >= MANY_TIMES and not slope.high <= reference:
             return "it has many times DA-UCB's regret, and may be falling further behind"
