@@ -19,11 +19,12 @@ Proof. unfold is_low. destruct Rlt_dec; lra. Qed.
 
 Lemma low_bids_cons M r h : low_bids M h <= low_bids M (r :: h).
 Proof.
-  pose proof (sum_nonneg (agents M) _ (fun i _ => is_low_nonneg M h i (item r))). unfold low_bids. simpl. lra.
+  pose proof (sum_nonneg (agents M) _ (fun i _ => is_low_nonneg M h i (item r))) as Hnew.
+  unfold low_bids. simpl. lra.
 Qed.
 
 Lemma low_bids_nonneg M h : 0 <= low_bids M h.
-Proof. induction h as [|r h IH]; [apply Rle_refl|]. pose proof (low_bids_cons M r h). lra. Qed.
+Proof. induction h as [|r h IH]; [apply Rle_refl|]. pose proof (low_bids_cons M r h) as Hmore. lra. Qed.
 
 Section Balance.
 Context {M : market} {Hmarket : is_market M} {p : planner} {Hplanner : is_planner (agents M) p}.
@@ -71,7 +72,7 @@ Proof. intros Hindex%(ucb_range h i (item r)). rewrite fed_cons. destruct (_ =? 
 Lemma fed_range h i : possible M p h -> 0 <= F h i <= INR (length h).
 Proof.
   induction 1 as [|r h Hh IH _]; [simpl; lra|].
-  pose proof (fed_step r h i Hh). cbn [length]. rewrite S_INR. lra.
+  pose proof (fed_step r h i Hh) as Hfeeds. cbn [length]. rewrite S_INR. lra.
 Qed.
 
 (** An agent's first item is fed at 1. *)
@@ -81,7 +82,7 @@ Proof.
   - now left.
   - right. split; trivial. intros j. unfold ucb. now rewrite Hnew.
   - induction Hh as [|r h Hh [Hfed|[Hnothing Hnew]] _]; [now right| |].
-    + left. pose proof (fed_step r h i Hh). lra.
+    + left. pose proof (fed_step r h i Hh) as Hfeeds. lra.
     + rewrite fed_cons, Hnothing. unfold ucb. rewrite Hnew. cbn [plays Nat.eqb]. unfold in_cell.
       destruct (winner r =? i); [left; lra|right]. split; [ring|apply Hnew].
 Qed.
@@ -158,7 +159,8 @@ Lemma far_ahead_wins h r k :
 Proof.
   intros Hh Hearly Hr Hk. unfold is_low. destruct Rlt_dec as [|Hhigh]; [now right|left].
   destruct Hsetting as [_ _ Hl Hvalues _ _]. specialize (Hvalues k (item r) Hk (item_lt _ _ _ _ Hr)).
-  destruct (fed_or_new h (winner r) Hh) as [Hfed|[-> _]]; [|pose proof (fed_range h k Hh); positivity].
+  destruct (fed_or_new h (winner r) Hh) as [Hfed|[-> _]];
+    [|pose proof (fed_range h k Hh) as Hrange; positivity].
   destruct (winner_ratio h r k Hh Hearly Hr Hk Hfed) as [Hother Hratio].
   assert (Hleast : 2 * l / 3 <= (1 - slack) * ucb h k (item r))
     by (pose proof slack_range as Hslack; clear - Hslack Hvalues Hhigh; nra).

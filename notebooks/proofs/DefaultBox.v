@@ -39,7 +39,8 @@ Definition potential (h : history) : R := welfare M (F h) + weight h * level h +
 
 Lemma weight_pos h : 0 < weight h.
 Proof.
-  pose proof (low_bids_nonneg M h). assert (Hratio : 0 < 3 / (2 * l)) by positivity. unfold weight. lra.
+  pose proof (low_bids_nonneg M h) as Hlow.
+  assert (Hratio : 0 < 3 / (2 * l)) by positivity. unfold weight. lra.
 Qed.
 
 Lemma level_range h : possible M p h -> (length h <= T)%nat -> 0 <= level h <= ln (INR T).
@@ -47,7 +48,8 @@ Proof.
   intros Hh Hlength%le_INR. destruct (default_horizon _ _ _ _ _ Hsetting) as [HT _].
   split; [apply weighted_ge_const|apply weighted_le_const]; try apply Hmarket; intros i _.
   - apply ln_nonneg, Rmax_l.
-  - pose proof (fed_range h i Hh). pose proof (Rmax_l 1 (F h i)). apply ln_le, Rmax_lub; lra.
+  - pose proof (fed_range h i Hh) as Hrange.
+    pose proof (Rmax_l 1 (F h i)) as Hone. apply ln_le, Rmax_lub; lra.
 Qed.
 
 (** A round changes a sum over the agents in its winner's term only. *)
@@ -79,9 +81,9 @@ Lemma first_rounds_gain r h k :
 Proof.
   intros Hh Hearly Hr Hk Hunfed. eapply Rle_trans; [|apply potential_step; auto using possible].
   destruct (fed_or_new h (winner r) Hh) as [Hfed|[Hnothing Hnew]].
-  { destruct (winner_ratio Hsetting Hobeys h r k Hh Hearly Hr Hk Hfed). lra. }
+  { destruct (winner_ratio Hsetting Hobeys h r k Hh Hearly Hr Hk Hfed) as [Hother _]. lra. }
   assert (Hgrows : 1 * welfare M (F h) <= welfare M (F (r :: h))).
-  { apply welfare_scale. intros i _. pose proof (fed_step r h i Hh). lra. }
+  { apply welfare_scale. intros i _. pose proof (fed_step r h i Hh) as Hfeeds. lra. }
   unfold level, log_welfare, started.
   rewrite (sum_fed_cons (fun i y => budget M i * ln (Rmax 1 y))) by apply Hr.
   rewrite (sum_fed_cons (fun _ => Rmin 1)) by apply Hr.
@@ -120,7 +122,7 @@ Proof.
     apply (Rmult_le_compat_l (/ n)) in Htangent; [lra|positivity]. }
   assert (Hconvex : W * (1 + level (r :: h) - level h) <= welfare M (F (r :: h))).
   { unfold W. rewrite !welfare_level; auto using exp_tangent.
-    intros k Hk%Hall. pose proof (fed_step r h k Hh). lra. }
+    intros k Hk%Hall. pose proof (fed_step r h k Hh) as Hfeeds. lra. }
   assert (Hbalance : W * w / F h i <= weight h).
   { pose proof (welfare_balance Hsetting Hobeys h i Hh ltac:(lia) Hi) as Hclose. fold W in Hclose.
     pose proof (low_bids_nonneg M h) as Hlow. apply div_le_iff; [lra|]. unfold weight.
@@ -284,7 +286,7 @@ Local Notation lower_order := (sqrt (INR T) / l + (2 * n + 3 / l) * Lambda + sla
 Lemma log_range : 0 <= ln (INR T) /\ 1 + ln (INR T) <= Lambda.
 Proof.
   destruct (default_horizon _ _ _ _ _ Hsetting) as [HT _]. split; [now apply ln_nonneg|].
-  pose proof (ln_nonneg _ Hn). rewrite ln_mult; lra.
+  pose proof (ln_nonneg _ Hn) as Hlogn. rewrite ln_mult; lra.
 Qed.
 
 (** The bound, for any share alpha. *)
@@ -299,7 +301,8 @@ Proof.
   assert (Hearned : expect M p T (fun h =>
                       (1 - alpha) * welfare M (F h) - (1 + low_bids M h + 3 / (2 * l) * debt h))
                     <= expect M p T (fun h => welfare M (utility h))).
-  { apply expect_le. intros h Hh Hlength. destruct (Hdebt h Hlength). apply earned_welfare; easy || lia. }
+  { apply expect_le. intros h Hh Hlength.
+    destruct (Hdebt h Hlength) as [Hpos Hcovers]. apply earned_welfare; easy || lia. }
   rewrite expect_minus, !expect_plus, !expect_scale, expect_const in Hearned.
   pose proof (Rmult_le_compat_l (1 - alpha) _ _ ltac:(lra) fed_welfare_grows) as Hfed.
   set (loss := _ + _ * ln (INR T)) in Hfed. assert (Hloss : 0 <= alpha * loss) by (unfold loss; positivity).
@@ -377,7 +380,7 @@ Proof.
   unfold default_box_bound. rewrite two_by_two_welfare, HT. cbn [agents types two_by_two coin_market INR].
   assert (Hlog : ln ((1 + 1) * 4096) <= 13).
   { replace ((1 + 1) * 4096) with (2 ^ 13) by lra. rewrite ln_pow by lra.
-    pose proof (ln_le_sub_1 2). simpl. lra. }
+    pose proof (ln_le_sub_1 2) as Htangent. simpl. lra. }
   assert (Hroot : sqrt 4096 <= 64) by (apply sqrt_le_of_square; lra).
   set (leading := sqrt (_ * _ * _)).
   assert (Hleading : leading <= 240) by (apply sqrt_le_of_square; lra). lra.

@@ -122,7 +122,7 @@ Proof.
   { rewrite expect_scale. replace 1 with (exp shift * exp (- rate * v + (- rate) ^ 2 / 8)).
     - apply Rmult_le_compat_l; [positivity|]. eapply Rle_trans; [|now apply hoeffding_coin].
       apply Rle_trans with (expect M' p T (fun h => 1 + (exp (- rate) - 1) * f h)).
-      + apply expect_le. intros h _ _. pose proof (exp_chord (- rate) _ (Hf h)). lra.
+      + apply expect_le. intros h _ _. pose proof (exp_chord (- rate) _ (Hf h)) as Hchord. lra.
       + rewrite expect_plus, expect_const, expect_scale. fold v. lra.
     - rewrite <- exp_plus, <- exp_0. f_equal. unfold shift. lra. }
   assert (Htangent : expect M p T (fun h => 1 + (odds h + (shift + - rate * f h))) <= 1).
@@ -143,7 +143,7 @@ Definition hidden (good : nat -> nat) : market :=
 Local Instance hidden_market good : is_market (hidden good).
 Proof.
   apply coin_market_is_market; auto using uniform_distribution.
-  intros i j _ _. pose proof (same_range (good j) i). nra.
+  intros i j _ _. pose proof (same_range (good j) i) as Hsame. nra.
 Qed.
 
 Local Instance hidden_planner good : is_planner (agents (hidden good)) p := Hplanner.
@@ -261,7 +261,7 @@ Proof.
   rewrite prior_plus, prior_const, prior_scale, prior_sum by assumption.
   set (slope := 5 * evidence / (INR n * INR m)).
   assert (Hslope : 0 <= slope).
-  { pose proof (ln_le_sub_1 (1 + 2 * gap)). pose proof (ln_le_sub_1 (1 - 2 * gap)).
+  { pose proof (ln_le_sub_1 (1 + 2 * gap)) as Hheads. pose proof (ln_le_sub_1 (1 - 2 * gap)) as Htails.
     apply div_nonneg; [unfold evidence; lra|positivity]. }
   assert (Hhits : \sum_(t < T) prior n m (fun good => \sum_(j < m) / INR m * hit t j good)
                   <= INR T * (/ INR n + slope * INR T / 2 + 1 / 40)).

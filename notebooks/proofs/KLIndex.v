@@ -11,7 +11,8 @@ Proof. induction N as [|N IH]; cbn [kept]; [lia|]. destruct (Nat.leb_spec (9 * k
 
 Lemma kept_lag N : 8 * INR N <= 9 * INR (kept N).
 Proof.
-  assert (Hlag : INR (8 * N) <= INR (9 * kept N)) by (apply le_INR; pose proof (kept_range N); lia).
+  assert (Hlag : INR (8 * N) <= INR (9 * kept N))
+    by (apply le_INR; pose proof (kept_range N) as Hcounts; lia).
   rewrite !mult_INR in Hlag. simpl in Hlag. lra.
 Qed.
 
@@ -83,7 +84,7 @@ Proof.
 Qed.
 
 Lemma reach_nonneg curiosity h j : 0 < curiosity -> 0 <= reach (agents M) curiosity h j.
-Proof. intros Hcuriosity. pose proof agents_pos. unfold reach. positivity. Qed.
+Proof. intros Hcuriosity. pose proof agents_pos as Hagents. unfold reach. positivity. Qed.
 
 (** The index lies between 0 and 1. *)
 Lemma kl_index_range curiosity h i j :

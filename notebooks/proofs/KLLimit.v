@@ -14,7 +14,7 @@ Definition kl (u q : R) : R := u * (ln u - ln q) + (1 - u) * (ln (1 - u) - ln (1
 Definition spread (u q : R) : R := (u + 2 * q) / 3 * (1 - (u + 2 * q) / 3).
 
 Lemma spread_le u q : spread u q <= 1 / 4.
-Proof. pose proof (square_nonneg ((u + 2 * q) / 3 - 1 / 2)). unfold spread. lra. Qed.
+Proof. pose proof (square_nonneg ((u + 2 * q) / 3 - 1 / 2)) as Hsquare. unfold spread. lra. Qed.
 
 (** A rational function below ln. Their difference falls until x = 1, and then rises. *)
 Lemma rational_le_ln x : 0 < x -> (x - 1) * (5 * x + 1) / (2 * x * (x + 2)) <= ln x.
@@ -51,7 +51,7 @@ Lemma kl_further u q v : 0 < u <= q -> q <= v < 1 -> kl u q + 2 * (v - q) ^ 2 <=
 Proof.
   intros Hu Hv. assert (Hpinsker : (v - q) ^ 2 / (1 / 2) <= kl q v).
   { eapply Rle_trans; [|apply kl_ge; lra]. apply div_le_div; [positivity|].
-    pose proof (spread_le q v). split; [unfold spread; positivity|lra]. }
+    pose proof (spread_le q v) as Hspread. split; [unfold spread; positivity|lra]. }
   pose proof (ln_le q v ltac:(lra) ltac:(lra)) as Hheads.
   pose proof (ln_le (1 - v) (1 - q) ltac:(lra) ltac:(lra)) as Htails.
   assert (Hrest : 0 <= (q - u) * (ln v - ln q + (ln (1 - q) - ln (1 - v)))) by positivity.

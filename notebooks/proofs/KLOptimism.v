@@ -37,14 +37,14 @@ Proof.
   intros HN Ha. destruct (fourth_root_step N) as [Hz Hstep].
   destruct (fourth_root_spec _ (pos_INR (S N))) as (_ & _ & Hcount). set (z := fourth_root (INR (S N))) in *.
   destruct (fourth_root_spec share) as (Hk & _ & Hshare); [lra|]. set (k := fourth_root share) in *.
-  assert (Hkept : 1 <= INR (kept N)) by (apply (le_INR 1); pose proof (kept_range N); lia).
+  assert (Hkept : 1 <= INR (kept N)) by (apply (le_INR 1); pose proof (kept_range N) as Hcounts; lia).
   assert (Hhalf : z ^ 4 <= 2 * INR (kept N)).
-  { rewrite Hcount, <- (mult_INR 2). apply le_INR. pose proof (kept_range N). lia. }
+  { rewrite Hcount, <- (mult_INR 2). apply le_INR. pose proof (kept_range N) as Hcounts. lia. }
   pose proof (kept_lag N) as Hlag. rewrite S_INR in Hcount. set (ratio := (k / z) ^ 2).
   assert (Hratio : 0 <= ratio) by apply square_nonneg. assert (Hreach : 0 <= a / INR (kept N)) by positivity.
   assert (Hlevel : ln (1 + a / INR (kept N)) <= ln (1 + 3 / 2 * ratio) + ln (1 + 3 / 2 * ratio)).
   { rewrite <- ln_mult by lra. apply ln_le; [lra|].
-    enough (a / INR (kept N) <= 2 * ratio ^ 2) by (pose proof (square_nonneg ratio); lra).
+    enough (a / INR (kept N) <= 2 * ratio ^ 2) by (pose proof (square_nonneg ratio) as Hsquare; lra).
     replace (2 * ratio ^ 2) with (share / (z ^ 4 / 2)) by (rewrite <- Hshare; unfold ratio; field; lra).
     apply Rmult_le_compat, Rinv_le_contravar; lra || positivity. }
   pose proof (ln_le_sub_1 (1 + 3 / 2 * ratio) ltac:(lra)) as Htangent.
@@ -70,12 +70,12 @@ Lemma hopeful_mean_le M alpha i j N h :
   (N <= plays h i j)%nat -> 0 <= value M i j ->
   hopeful_mean (kept N) h i j - value M i j <= alpha + luck M alpha i j N h + 9 / 4 * root_step N.
 Proof.
-  intros HN Hvalue. unfold luck, gambler. rewrite Nat.min_l by (pose proof (kept_range N); lia).
+  intros HN Hvalue. unfold luck, gambler. rewrite Nat.min_l by (pose proof (kept_range N) as Hcounts; lia).
   pose proof (kept_lag N) as Hlag. pose proof (root_step_ge N) as Hstep.
   pose proof (pos_INR (kept N)) as Hkept.
   pose proof (sqrt_sqrt _ (pos_INR (S N))) as Hsquare. rewrite S_INR in Hsquare at 3.
   assert (Hroot : 1 <= sqrt (INR (S N)))
-    by (apply le_sqrt_of_square; pose proof (pos_INR N); rewrite S_INR; lra).
+    by (apply le_sqrt_of_square; pose proof (pos_INR N) as Hcount; rewrite S_INR; lra).
   set (root := sqrt (INR (S N))) in *. set (count := INR (kept N)) in *. set (a := 2 * root / (count + 1)).
   set (error := (earned_in_first (kept N) h i j - count * value M i j) / (count + 1)).
   replace (hopeful_mean _ h i j - _) with (error + (1 - value M i j) / (count + 1))
@@ -114,7 +114,7 @@ Proof.
       { rewrite Rmult_1_r. apply Rmult_le_compat_l, root_step_ge. lra. }
       enough (decay (S N) * root_step N <= (decay N - decay (S N)) / (2 * alpha)) by lra.
       apply le_div_iff; [lra|]. unfold decay, root_step.
-      pose proof (exp_tangent (- (alpha * (2 * sqrt (INR (S N))))) (- (alpha * (2 * sqrt (INR N))))). lra.
+      pose proof (exp_tangent (- (alpha * (2 * sqrt (INR (S N))))) (- (alpha * (2 * sqrt (INR N))))) as Htangent. lra.
   - rewrite sum_scale, sum_telescope.
     assert (Hrest : 0 <= / (2 * alpha) * decay T) by (unfold decay; positivity).
     replace (decay O) with 1 by (unfold decay; simpl; rewrite sqrt_0, <- exp_0; f_equal; ring). lra.
@@ -158,7 +158,7 @@ Proof.
   intros Hpast%(arrivals_earlier _ _ (item r)). simpl in Hpast. rewrite Nat.eqb_refl in Hpast.
   pose proof agents_pos as Hn. unfold reach. rewrite Rmult_comm.
   apply Rmult_le_compat; [positivity|positivity| |].
-  - apply le_INR. pose proof (kept_range (S (arrivals past (item r)))). lia.
+  - apply le_INR. pose proof (kept_range (S (arrivals past (item r)))) as Hcounts. lia.
   - rewrite <- Rmult_1_l. apply Rmult_le_compat_r; positivity.
 Qed.
 
@@ -204,10 +204,11 @@ Proof.
   unfold charge. rewrite !sum_plus, !sum_scale, sum_root_step.
   rewrite (sum_telescope _ (fun N => fourth_root (INR N))).
   assert (Hluck : \sum_(N < plays h i j) luck M alpha i j N h <= \sum_(N < length h) luck M alpha i j N h).
-  { induction (plays_le_length h i j) as [|T _ IH]; [lra|]. pose proof (luck_nonneg M alpha i j T h).
+  { induction (plays_le_length h i j) as [|T _ IH]; [lra|]. pose proof (luck_nonneg M alpha i j T h) as Hluck.
     cbn [sum]. lra. }
   destruct (fourth_root_spec _ (pos_INR (plays h i j))) as (_ & <- & _).
-  destruct (fourth_root_spec (INR (arrivals h j) / n)) as (_ & <- & _); [pose proof agents_pos; positivity|].
+  destruct (fourth_root_spec (INR (arrivals h j) / n)) as (_ & <- & _);
+    [pose proof agents_pos as Hagents; positivity|].
   pose proof (square_nonneg (fourth_root (INR (arrivals h j) / n) - fourth_root (INR (plays h i j))))
     as Hsquare.
   replace (fourth_root (INR 0)) with 0 by (unfold fourth_root; simpl; now rewrite !sqrt_0). lra.

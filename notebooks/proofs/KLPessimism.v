@@ -94,7 +94,7 @@ Proof.
   induction last as [|last IH].
   - apply unlikely_never.
     + replace (- _) with 0 by (simpl; lra). rewrite exp_0. lra.
-    + intros h _ (N & HN & Hcount & _). pose proof (kept_range N). lia.
+    + intros h _ (N & HN & Hcount & _). pose proof (kept_range N) as Hcounts. lia.
   - assert (Hkept : kept (S last) = if 9 * kept last <=? 8 * S last then S last else kept last)
       by reflexivity.
     destruct (Nat.leb_spec (9 * kept last) (8 * S last)) as [Hgrown%le_INR|Hsame]; rewrite Hkept.
@@ -196,7 +196,7 @@ Proof.
   destruct (value_range i j Hi Hj) as [_ Hvalue].
   rewrite kl_index_eq. destruct (Nat.eqb_spec (kept (plays h i j)) 0) as [|Htried]; [lra|]. intros Hlow.
   exists i. split; trivial. exists (plays h i j). split; [apply plays_le_length|].
-  split; [pose proof (kept_range (plays h i j)); lia|].
+  split; [pose proof (kept_range (plays h i j)) as Hcounts; lia|].
   exists (reach (agents M) curiosity h j). split; [|lra]. apply Rmult_le_compat_l; [positivity|].
   pose proof (kept_lag (S (arrivals h j))) as Hlag. lra.
 Qed.
@@ -257,7 +257,7 @@ Proof.
   rewrite expect_total_by_type.
   apply Rle_trans with (\sum_(t < T) 42 * n / sqrt curiosity * root_step t * sqrt (INR (types M))).
   - apply sum_le. intros t _. eapply Rle_trans; [apply sum_le, expect_pessimism|].
-    rewrite sum_scale. apply Rmult_le_compat_l; [pose proof (root_step_nonneg t); positivity|].
+    rewrite sum_scale. apply Rmult_le_compat_l; [pose proof (root_step_nonneg t) as Hrises; positivity|].
     destruct (supply_distribution M Hmarket) as [Hsupply Hone].
     rewrite <- (Rmult_1_r (INR _)), <- Hone. now apply sum_sqrt_le.
   - rewrite sum_scale_r, sum_scale, sum_root_step. unfold cells. rewrite sqrt_div, !sqrt_mult by positivity.

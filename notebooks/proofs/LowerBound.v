@@ -109,7 +109,7 @@ Lemma portion_spec i : 0 <= portion i <= 1 /\ suited good i * portion i = matche
 Proof. apply fraction_of. split; [apply matched_range|apply Rmin_r]. Qed.
 
 Lemma room_nonneg i : 0 <= room i.
-Proof. pose proof (matched_range good i). unfold room. lra. Qed.
+Proof. pose proof (matched_range good i) as Hmatched. unfold room. lra. Qed.
 
 Lemma room_spec i :
   (i < n)%nat -> 0 <= room i / sum n room <= 1 /\ sum n room * (room i / sum n room) = room i.
@@ -168,7 +168,7 @@ Proof.
   { intros i Hi. eapply Rle_trans; [|now apply even_handed_worth].
     rewrite exp_plus, exp_Ropp, exp_ln by lra.
     eapply Rle_trans; [apply Rmult_le_compat_l, exp_chord; [positivity|]|].
-    - rewrite <- (Rinv_r (INR n)) by lra. pose proof (matched_range good i). nra.
+    - rewrite <- (Rinv_r (INR n)) by lra. pose proof (matched_range good i) as Hmatched. nra.
     - rewrite exp_ln by lra. apply Req_le. field. lra. }
   rewrite welfare_exp by (intros i Hi; eapply Rlt_le_trans; [apply exp_pos|now apply Hworth]).
   apply Rle_trans with (exp (- ln (2 * INR n) + ln (1 + 2 * gap) * sum n (matched good))).
