@@ -114,7 +114,8 @@ Proof.
       { rewrite Rmult_1_r. apply Rmult_le_compat_l, root_step_ge. lra. }
       enough (decay (S N) * root_step N <= (decay N - decay (S N)) / (2 * alpha)) by lra.
       apply le_div_iff; [lra|]. unfold decay, root_step.
-      pose proof (exp_tangent (- (alpha * (2 * sqrt (INR (S N))))) (- (alpha * (2 * sqrt (INR N))))) as Htangent. lra.
+      pose proof (exp_tangent (- (alpha * (2 * sqrt (INR (S N))))) (- (alpha * (2 * sqrt (INR N)))))
+        as Htangent. lra.
   - rewrite sum_scale, sum_telescope.
     assert (Hrest : 0 <= / (2 * alpha) * decay T) by (unfold decay; positivity).
     replace (decay O) with 1 by (unfold decay; simpl; rewrite sqrt_0, <- exp_0; f_equal; ring). lra.
