@@ -2,10 +2,12 @@
 
     The model, the paper's algorithms and the claims about them. This file holds no proof, and it is the
     only one that a reader must check by eye: the others show, for each claim [foo], [foo_holds : foo].
+    For the paper's results alone, stop at "Beyond the paper".
 
     Agents, types and outcomes are numbered from 0. [INR] turns a whole number into a real one.
     Arithmetic is exact, so the package's floating-point rounding is outside these claims.
-    Its handicap for ties is inside: see [slack]. *)
+    Its handicap for ties is inside: see [slack]. They cover only its default feed, in which the winner is
+    fed its index, and only rewards that are seen at once, before the next item. *)
 
 From Coq Require Export Rbase Rfunctions Rpower R_sqrt List.
 Open Scope R_scope.
@@ -37,7 +39,9 @@ Definition distribution (n : nat) (q : nat -> R) : Prop :=
 Definition matrix : Type := nat -> nat -> R.
 
 (** A market has n agents with budgets B_i, and m types that arrive with chances s_j. An item of type j
-    pays agent i [payoff i j k] with probability [chance i j k], for one of finitely many outcomes k. *)
+    pays agent i [payoff i j k] with probability [chance i j k], for one of finitely many outcomes k.
+    This is narrower than the paper, which allows any sub-Gaussian noise: here a reward takes finitely many
+    values, all between 0 and 1. *)
 Record market : Type := {
   agents : nat;   budget : nat -> R;
   types : nat;    supply : nat -> R;
@@ -111,7 +115,8 @@ Definition feasible (M : market) (x : matrix) : Prop :=
 Definition worth (M : market) (v x : matrix) (i : nat) : R :=
   \sum_(j < types M) supply M j * v i j * x i j.
 
-(** No allocation has a higher welfare than x: it solves the Eisenberg-Gale program for the values v. *)
+(** No allocation has a higher welfare than x: it solves the Eisenberg-Gale program for the values v.
+    At the market's own values, that welfare is the paper's ONSW, the optimal Nash social welfare. *)
 Definition optimal (M : market) (v x : matrix) : Prop :=
   feasible M x /\ forall y, feasible M y -> welfare M (worth M v y) <= welfare M (worth M v x).
 
@@ -121,12 +126,14 @@ Definition regret (M : market) (p : planner) (T : nat) (x : matrix) : R :=
 
 (** ** Dual averaging (Algorithm 2) *)
 
-(** A box is the paper's l, h and delta_0. It keeps agent i's multiplier between [bottom] and [top]. *)
+(** A box has [low], [high] and [delta]: the paper's l, h and delta_0. It keeps agent i's multiplier
+    between [bottom] and [top]. *)
 Record box : Type := Box { low : R; high : R; delta : R }.
 Definition bottom (M : market) (X : box) (i : nat) : R := budget M i / (high X * (1 + delta X)).
 Definition top (X : box) : R := (1 + delta X) / low X.
 
-(** A box fits the values v if each agent's average value lies between l > 0 and h, and delta_0 > 0. *)
+(** A box fits the values v if each agent's average value lies between [low] and [high], and both [low]
+    and [delta] are positive. *)
 Definition fits (M : market) (X : box) (v : matrix) : Prop :=
   0 < low X /\ 0 < delta X /\
   forall i, (i < agents M)%nat -> low X <= \sum_(j < types M) supply M j * v i j <= high X.
@@ -214,7 +221,7 @@ Definition DA_EtC (T0 : nat) : rule :=
   let exploring (h : history) := length h <=? T0 in
   {| exploration := T0; restarts := exploring; index := fun h => mean (as_of exploring h) |}.
 
-(** Algorithm 4, DA-UCB, bids in round t with min(1, mean + sqrt(ln t / 2N)), and with 1 while N = 0. *)
+(** Algorithm 4, DA-UCB, bids in round t with min(1, mean + sqrt(ln(t) / (2N))), or 1 while N = 0. *)
 Definition ucb (h : history) : matrix := fun i j =>
   let t := INR (S (length h)) in
   if plays h i j =? 0 then 1 else Rmin 1 (mean h i j + sqrt (ln t / (2 * INR (plays h i j)))).
@@ -227,8 +234,9 @@ Definition doubled (h : history) : bool :=
   | r :: _ => let N := plays h (winner r) (item r) in (2 <=? N) && (N =? 2 ^ Nat.log2 N)
   end.
 
-(** Algorithm 5, RDA-UCB, as repaired in the errata, restarts at each doubling. Until the next it bids with
-    mean + sqrt(ln T^2 / 2N) as it then stood, clipped to lie between l and h, and with h if N was 0. *)
+(** Algorithm 5, RDA-UCB, as the paper's text describes it; its pseudo-code differs (see the errata).
+    It restarts at each doubling. Until the next it bids with mean + sqrt(ln(T^2) / (2N)) as it then stood,
+    clipped to lie between [low] and [high], and with [high] if N was 0. *)
 Definition clipped_ucb (X : box) (T : nat) (h : history) : matrix := fun i j =>
   if plays h i j =? 0 then high X
   else clip (low X) (high X) (mean h i j + sqrt (ln (INR T ^ 2) / (2 * INR (plays h i j)))).
@@ -237,8 +245,10 @@ Definition RDA_UCB (X : box) (T : nat) : rule :=
 
 (** ** The paper's results *)
 
-(** Theorem 1. Every planner, even one that knows n, m and T, has regret at least sqrt(mT/n) / 196 on some
-    market with equal budgets, uniform supply and no value below 1/2. *)
+(** Theorem 1. Let 2 <= n <= m and T >= 16nm. Every planner, even one that knows n, m and T, has regret at
+    least sqrt(mT/n) / 196 on some market with equal budgets, uniform supply and no value below 1/2.
+    This is weaker than the paper's wording: the market depends on the planner and on T, and the order is
+    sqrt(mT) only for a fixed n. *)
 Definition theorem_1 : Prop :=
   forall n m T p, (2 <= n <= m)%nat -> (16 * n * m <= T)%nat -> is_planner n p ->
   exists M x,
@@ -253,7 +263,8 @@ Definition C_DA (X : box) (G b : R) : R :=
   (high X ^ 3 * G ^ 2 / low X * (1 / delta X) ^ 2 + high X ^ 4).
 
 (** Lemma 1. On known values v, in a box that fits them, DA's mean utilities approach the optimal ones:
-    at slack 0 the expected squared distance is at most C_DA (6 + ln T) / T. *)
+    at slack 0 the expected squared distance is at most C_DA (6 + ln T) / T.
+    The paper's statement omits [fits], which its proof uses. *)
 Definition lemma_1 : Prop :=
   forall M X v G b b' slack p T x,
   is_market M -> budgets_between M b b' -> every_cell M (fun i j => 0 <= v i j <= G) -> fits M X v ->
@@ -270,7 +281,9 @@ Record setting (M : market) (X : box) (b b' : R) (T : nat) (x : matrix) : Prop :
   setting_horizon : (1 <= T)%nat;
   setting_allocation : feasible M x }.
 
-(** The factor that they share. It depends on the box and on how unequal the budgets are. *)
+(** The factor that they share. It depends on the box and on how unequal the budgets are.
+    It is large, so the bounds with K give rates and not usable numbers, and in the package's default box
+    they say nothing. Their orders are quoted at slack 0; a slack adds a term that is linear in T. *)
 Definition K (X : box) (b b' : R) : R := 7 * (b' / b) * (1 + delta X) ^ 3 / (low X * delta X) ^ 2.
 
 (** Theorem 2. With uniform supply, DA-EtC's regret is of order T0 + T sqrt(nm / T0), up to logarithms. *)
@@ -291,7 +304,8 @@ Definition theorem_2_tuned : Prop :=
   regret M p T x <= K X b b' *
     (u * (6 + 8 * sqrt (ln (cells M * INR T))) + 12 * top X / b * (1 + ln (INR T)) + slack * INR T).
 
-(** Theorem 3. If every value lies between l and h, RDA-UCB's regret is of order sqrt(nmT ln T). *)
+(** Theorem 3. If every value lies between [low] and [high], RDA-UCB's regret is of order
+    sqrt(nmT ln T). *)
 Definition theorem_3 : Prop :=
   forall M X b b' T x slack p,
   setting M X b b' T x -> every_cell M (fun i j => low X <= value M i j <= high X) ->
@@ -313,28 +327,30 @@ Definition da_ucb_bound : Prop :=
 (** The package's default box. Its top is 1.95e9. *)
 Definition default_box : box := {| low := / 10 ^ 9; high := 1; delta := 95 / 100 |}.
 
-(** What the next bound assumes: equal budgets, no value below l > 0 even after the slack is taken off,
+(** What the next bound assumes: equal budgets, no value below [least] > 0 even after the slack is taken off,
     and a horizon too short for the top of the default box to bind (about 1.95e9 rounds for each agent). *)
-Record default_setting (M : market) (l slack : R) (T : nat) (x : matrix) : Prop := {
+Record default_setting (M : market) (least slack : R) (T : nat) (x : matrix) : Prop := {
   default_market : is_market M;
   default_budgets : budgets_between M (/ INR (agents M)) (/ INR (agents M));
-  default_least : 0 < l;
-  default_values : every_cell M (fun i j => l <= (1 - slack) * value M i j);
+  default_least : 0 < least;
+  default_values : every_cell M (fun i j => least <= (1 - slack) * value M i j);
   default_horizon : 1 <= INR T <= (1 - slack) * top default_box * INR (agents M);
   default_allocation : feasible M x }.
 
 (** The bound. For an optimal x, [best] is T times ONSW: the trivial bound, which is at most T/n. *)
-Definition default_box_bound (M : market) (l slack : R) (T : nat) (x : matrix) : R :=
+Definition default_box_bound (M : market) (least slack : R) (T : nat) (x : matrix) : R :=
   let best := INR T * welfare M (worth M (value M) x) in
   let Lambda := 1 + ln (INR (agents M) * INR T) in
-  3 / l * sqrt (INR (types M) * Lambda * best) + sqrt (INR T) / l + (2 * INR (agents M) + 3 / l) * Lambda
-  + slack * best.
+  3 / least * sqrt (INR (types M) * Lambda * best) + sqrt (INR T) / least
+  + (2 * INR (agents M) + 3 / least) * Lambda + slack * best.
 
-(** DA-UCB as the package runs it, in the default box, has regret of order sqrt(mT ln(nT) / n). *)
+(** DA-UCB as the package runs it, in the default box. With equal budgets, no value below [least] and T up
+    to about 1.95e9 n, its regret at slack 0 is of order
+    (sqrt(mT ln(nT) / n) + sqrt T) / least + (n + 1 / least) ln(nT). *)
 Definition da_ucb_default_box : Prop :=
-  forall M l slack T x p,
-  default_setting M l slack T x -> obeys M default_box DA_UCB slack p ->
-  regret M p T x <= default_box_bound M l slack T x.
+  forall M least slack T x p,
+  default_setting M least slack T x -> obeys M default_box DA_UCB slack p ->
+  regret M p T x <= default_box_bound M least slack T x.
 
 (** DA-KL brings a count up to date only when it has grown by an eighth: at 1, 2, ..., 9, 11, 13, 15, ... *)
 Fixpoint kept (N : nat) : nat :=
@@ -355,7 +371,8 @@ Definition earned_in_first (N : nat) (h : history) (i j : nat) : R :=
   earned (as_of (fun past => plays past i j <=? N) h) i j.
 
 (** The package's [kl_limit] for rewards between 0 and 1: a closed form for an upper Kullback-Leibler
-    confidence limit around the mean u. It solves (q - u)^2 = 2 radius r (1 - r), with r = (u + 2q) / 3. *)
+    confidence limit around the mean u. It is the larger root q of (q - u)^2 = 2 radius r (1 - r), with
+    r = (u + 2q) / 3, capped at 1. *)
 Definition kl_limit (u radius : R) : R :=
   let scale := 1 + 8 * radius / 9 in
   let lean := 2 * radius * (1 - 2 * u) / 3 in
@@ -372,8 +389,9 @@ Definition kl_index (n : nat) (curiosity : R) (h : history) : matrix := fun i j 
 Definition DA_KL (n : nat) (curiosity : R) : rule :=
   {| exploration := 0; restarts := fun _ => false; index := kl_index n curiosity |}.
 
-(** In a box that fits, DA-KL's regret is of order sqrt T, with no logarithm on that term.
-    The package's default curiosity is 1/8. *)
+(** In a box that fits, and with 0 < curiosity <= 1, DA-KL's regret is of order n sqrt(mT / curiosity), with
+    no logarithm on that term. This is the package's DAKL(revalue=False), whose default curiosity is 1/8.
+    No claim here covers its recommended(), which revalues. *)
 Definition da_kl_bound : Prop :=
   forall M X b b' T x curiosity slack p,
   setting M X b b' T x -> 0 < curiosity <= 1 -> obeys M X (DA_KL (agents M) curiosity) slack p ->
@@ -393,8 +411,8 @@ Definition optimum_exists : Prop :=
   is_market M -> budgets_between M b b' -> every_cell M (fun i j => 0 <= v i j) -> fits M X v ->
   exists x, optimal M v x.
 
-(** Any positive budgets, any supplies and any values between l and min(1, h) are those of a market that
-    meets the hypotheses of the regret bounds, with an optimal allocation to compare with. *)
+(** Any positive budgets, any supplies and any values between [low] and min(1, [high]) are those of a
+    market that meets the hypotheses of the regret bounds, with an optimal allocation to compare with. *)
 Definition hypotheses_can_be_met : Prop :=
   forall n m B s (v : matrix) X b b' T,
   distribution n B -> distribution m s -> 0 < b -> (forall i, (i < n)%nat -> b <= B i <= b') ->
@@ -408,6 +426,7 @@ Definition hypotheses_can_be_met : Prop :=
     bound is below the trivial one after 4096 rounds. *)
 Definition default_box_says_something : Prop :=
   let slack := 2 / 10 ^ 12 in
-  exists M l T x p,
-    agents M = 2%nat /\ INR T = 4096 /\ default_setting M l slack T x /\ obeys M default_box DA_UCB slack p /\
-    default_box_bound M l slack T x < INR T * welfare M (worth M (value M) x).
+  exists M least T x p,
+    agents M = 2%nat /\ INR T = 4096 /\
+    default_setting M least slack T x /\ obeys M default_box DA_UCB slack p /\
+    default_box_bound M least slack T x < INR T * welfare M (worth M (value M) x).
