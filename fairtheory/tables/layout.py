@@ -35,7 +35,8 @@ def without_title(grid: Grid) -> Grid:
     covered = filled[:, columns].sum(axis=1)
     body = int(((covered == columns.sum()) & numeric[:, columns].any(axis=1)).argmax())
     could_be_header = ~numeric.any(axis=1) & ((filled.sum(axis=1) > 1) | (covered == columns.sum()))
-    fit = (covered * could_be_header)[:body]
+    named = filled[:, 1:].sum(axis=1) / 1000  # settles a tie, as group names leave gaps above the header
+    fit = np.where(could_be_header & (covered > 0), covered + named, 0)[:body]
     top = int(fit.argmax()) if fit.any() else first
     if top and numeric[top].any() and _split_header(grid, top - 1):
         top -= 1

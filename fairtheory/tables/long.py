@@ -114,5 +114,9 @@ def _codes(grid: Grid, column: int) -> tuple[Any, Any]:
     if empty.any():
         what = f"{grid.place(int(empty.argmax()), column)}: the name is empty"
         raise grid.source.unusable(what, () if empty.all() else grid.rows[empty])
-    names = pd.Index(map(as_name, spellings[~pd.Index(printed).duplicated()]))
+    names = pd.Index(map(as_name, spellings[~pd.Index(printed).duplicated()]), dtype=object)
+    plain = names.str.normalize("NFKC").str.casefold().str.rstrip(".")
+    if plain.has_duplicates:
+        twins = names[plain == plain[plain.duplicated()][0]]
+        grid.source.assume(f"took {quoted(twins[0])} and {quoted(twins[1])} for different names")
     return pd.factorize(printed)[0][positions], names

@@ -112,29 +112,29 @@ def read_values(
         found, by_heading = grid.find(roles or picks)
         if header is None and (by_heading or is_export):
             header = True
-        if roles:
-            if len(found) != 3:
-                raise ValueError(f"long must give three columns, of agent, type and value, not {long!r}")
-            header = layout.is_text(grid.cells[0, found[2]]) if header is None else header
-        else:
+        if roles and len(found) != 3:
+            raise ValueError(f"long must give three columns, of agent, type and value, not {long!r}")
+        if not roles:
             grid = _picked(grid, found, ignored)
-            header = layout.has_header(grid) if header is None else header
-            is_open = index is None and len(grid.rows) > header
-            found = guess(grid, header) if is_open else []
-            if is_open and ignored and not (found or picks):  # a hint may have left out the types' column
-                guess(whole.take(np.isin(whole.rows, grid.rows)).trimmed(), header, only_mention=True)
-        if found:
-            grid, read = grid.take(slice(header, None), found), pivoted
-        else:
-            if is_open and is_export and not picks:
-                grid, index = survey.answers(grid)
-            elif is_open:
-                grid = layout.with_names_first(grid, header)
-                index = layout.has_index(grid, header)
-            if decimal is None and (is_export or grid.separator != ";"):
-                note_ticks(grid.take(slice(header, None), slice(index, None)))
-            read = partial(_frame, header=header, index=bool(index))
-        return _skipping(lambda grid: read(grid, blank, decimal, keep_totals), grid, skip_unusable)
+        if header is None:
+            header = layout.is_text(grid.cells[0, found[2]]) if roles else layout.has_header(grid)
+        may_guess = not roles and index is None and len(grid.rows) > header
+        triple = guess(grid, header) if may_guess else []
+        if roles or triple:
+            read = partial(pivoted, blank=blank, decimal=decimal, keep_totals=keep_totals)
+            return _skipping(read, grid.take(slice(header, None), triple or found), skip_unusable)
+
+        if may_guess and ignored and not picks:  # a hint may have left out the types' column of a long table
+            guess(whole.take(np.isin(whole.rows, grid.rows)).trimmed(), header, only_mention=True)
+        if may_guess and is_export and not picks:
+            grid, index = survey.answers(grid)
+        elif may_guess:
+            grid = layout.with_names_first(grid, header)
+            index = layout.has_index(grid, header)
+        if decimal is None and (is_export or grid.separator != ";"):
+            note_ticks(grid.take(slice(header, None), slice(index, None)))
+        read = partial(_frame, header, bool(index), blank, decimal, keep_totals)
+        return _skipping(read, grid, skip_unusable)
 
 
 OPTIONS = tuple(inspect.signature(read_values).parameters)[1:]
@@ -187,7 +187,7 @@ def read_grid(
 
 
 def _frame(
-    grid: Grid, blank: float | None, decimal: str | None, keep_totals: bool, header: bool, index: bool
+    header: bool, index: bool, blank: float | None, decimal: str | None, keep_totals: bool, grid: Grid
 ) -> pd.DataFrame:
     source, body = grid.source, grid.take(slice(header, None), slice(index, None))
     values = to_numbers(body, decimal)

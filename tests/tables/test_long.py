@@ -28,9 +28,10 @@ def lines(rows, separator=","):
         "Ratings in May\n" + pd.DataFrame(FULL, columns=["kid", "toy", "score"]).to_csv(),
         "time,kid,toy,score\n" + lines((f"2025-01-01 9:0{k}", *row) for k, row in enumerate(FULL)),
         "user,item,rating\n" + lines([*FULL, ("ash", "Total", 6), ("elm", "Total", 6)]),
+        "Details,,Values\nuser,item,rating\n" + lines(FULL),
         workbook(ratings=[["user", "item", "rating"], *FULL]),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_long_file_is_pivoted_aloud(read, content):
     table, said = read(content)
@@ -154,3 +155,9 @@ def test_each_rating_lands_in_its_cell(tmp_path_factory, ratings):
     text = "a,b,c\n" + lines((*pair, value) for pair, value in ratings.items())
     table, _ = read_from(tmp_path_factory.getbasetemp(), text, long="a,b,c", blank=0, keep_totals=True)
     assert {pair: value for pair, value in table.stack().items() if value} == ratings
+
+
+@pytest.mark.parametrize("twin", ["ASH", "ash.", "ａｓｈ"])
+def test_a_name_typed_in_two_ways_is_not_split_in_silence(read, twin):
+    table, said = read(f"a,b,c\nash,pan,1\n{twin},cup,2", long="a,b,c", blank=0)
+    assert len(table) == 2 and f"took 'ash' and '{twin}' for different names" in said
