@@ -107,7 +107,8 @@ def read_values(
         whole = read_grid(source, sheet, encoding, separator, decimal)
         grid = whole.without(rows, () if picks else ignored).trimmed()  # a pick may name an ignored column
         grid = layout.without_title(grid if header is False else survey.with_one_header(grid))
-        check_alignment(whole, grid.rows, separator)
+        # Hints get past a shifted row by leaving out a column, and perhaps the row: its note must stay.
+        check_alignment(whole, whole.rows[whole.rows >= grid.rows[0]] if ignored else grid.rows, separator)
         is_export = header is not False and survey.is_export(grid)
         found, by_heading = grid.find(roles or picks)
         if header is None and (by_heading or is_export):

@@ -74,6 +74,7 @@ def test_columns_lined_up_with_tabs(read, tmp_path, corner):
     "content",
     [
         "name,a,b\nx,1,250,3\ny,2,5\nz,4,1",
+        "name,a,town,b\nx,1,250,big,3\ny,2,big,5\nz,4,small,1",
         "x,1,250,3\ny,2,5\nz,4,1",
         "name a  b  c\nx    1  2  3\ny       5  1\nz    4  1  1",
         "name\t\ta\tb\nx\t\t1\t2\nhornbeam\t5\ny\t\t4\t1",
