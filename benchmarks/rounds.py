@@ -11,6 +11,7 @@ import pandas as pd
 
 import fairtheory as ft
 from fairtheory.market import Floats
+from fairtheory.policies.base import Task
 
 Work = tuple[Callable[[], object], int]  # and the rounds that it plays
 
@@ -69,10 +70,10 @@ def baseline(size: int) -> Work:
     return partial(numpy_da_ucb, square_market(size), BASELINE_HORIZON, RUNS), BASELINE_HORIZON * RUNS
 
 
-def simulation(policy: ft.Policy, size: int, workers: int) -> Work:
+def simulation(policy: ft.Policy, size: int, workers: int, horizon: int = HORIZON) -> Work:
     """The whole `simulate` call: solving the market, the random draws and the rounds."""
-    work = partial(ft.simulate, square_market(size), policy, HORIZON, RUNS, workers=workers, progress=False)
-    return work, HORIZON * RUNS
+    work = partial(ft.simulate, square_market(size), policy, horizon, RUNS, workers=workers, progress=False)
+    return work, horizon * RUNS
 
 
 def growth(policies: Sequence[ft.Policy], shapes: Sequence[tuple[int, int]]) -> pd.DataFrame:
@@ -90,6 +91,35 @@ def one_worker(policies: Mapping[str, ft.Policy], size: int) -> pd.Series:
     """The median cost of a round on one worker, for each policy."""
     works = {label: simulation(policy, size, 1) for label, policy in policies.items()}
     return costs(works, repeats=11).median()
+
+
+def long_and_short_jobs() -> pd.Series:
+    """The median cost of a round of DA-UCB in a long job, and then in the paper's experiment."""
+    works = {f"{horizon}": simulation(ft.DAUCB(), 10, 1, horizon) for horizon in (HORIZON, 100_000)}
+    return costs(works, repeats=11).median()
+
+
+class RoundRobin:
+    def __init__(self, task: Task, rng: object) -> None:
+        self.n, self.t = task.n, -1
+
+    def allocate(self, j: int) -> int:
+        self.t += 1
+        return self.t % self.n
+
+    def observe(self, i: int, j: int, reward: float) -> None: ...
+
+
+def learner_alone_and_simulated() -> pd.Series:
+    """The median cost of a round of round robin in a bare loop, and then in the whole `simulate` call."""
+    simulated, rounds = simulation(ft.LearnerPolicy(RoundRobin), 10, 1, 50_000)
+
+    def alone() -> None:
+        learner = RoundRobin(Task(np.full(10, 0.1), 10), None)
+        for _ in range(rounds):
+            learner.observe(learner.allocate(0), 0, 1.0)
+
+    return costs({"alone": (alone, rounds), "simulated": (simulated, rounds)}, repeats=5).median()
 
 
 def models_beside_da_kl() -> pd.Series:
