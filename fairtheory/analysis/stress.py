@@ -101,9 +101,7 @@ class StressReport:
             "clear": ("clear, with no linear regret found", ""),
         }[self.verdict]
         if self.effort < 1:
-            advice += (
-                f" This short search (effort={self.effort:g}) can miss what a full one (effort=1) finds."
-            )
+            advice += f" This was a short search (effort={self.effort:g}); a full one (effort=1) sees more."
         return (
             f"{self.name}: {finding}. Worst family: {self.family}, with slope {trial.slope:.2f} "
             f"and {trial.ratio.value:.1f} times DA-UCB's regret at T = {trial.design.horizons[-1]:,}.{advice}"
