@@ -32,7 +32,7 @@ def first(notebook: Mapping[str, Any]) -> str | None:
 
 def linked(notebook: Mapping[str, Any], folder: Path) -> dict[str, str]:
     """The files that the notebook's prose shows as pictures, by the link that names each."""
-    found = {}
+    found: dict[str, str] = {}
     for cell in notebook["cells"]:
         if cell["cell_type"] == "markdown":
             with suppress(Exception):  # the page says what is wrong with a cell that cannot be rendered
@@ -57,7 +57,7 @@ def embedded(cell: Mapping[str, Any], files: Mapping[str, str]) -> str:
         if source := pasted.get(link) or files.get(link):
             image["src"] = source
         else:
-            stand_in = soup.new_tag("a", href=image["src"])
+            stand_in = soup.new_tag("a", href=str(image["src"]))
             stand_in.string = f"[picture: {image.get('alt') or link}]"
             image.replace_with(stand_in)
     return soup.decode()
