@@ -47,3 +47,18 @@ def test_only_real_data_cells_escape_the_comparison_and_only_without_the_data(tm
 
     assert f" {counts} in " in output
     assert ("fairtheory data fetch" in output) != with_data
+
+
+@pytest.mark.parametrize(
+    ("version", "counts"),
+    [
+        ("(8, 16)", "1 failed, 2 passed"),
+        ("(9, 0)", "2 passed, 1 skipped"),
+        ("coq._run('no-such-coqc')", "2 passed, 1 skipped"),
+    ],
+)
+def test_coq_cells_are_compared_only_under_the_coq_that_they_were_written_for(tmp_path, version, counts):
+    differs = showing({"text/plain": "0.51"}, source="value = 0.5; value")
+    differs.metadata.tags = ["coq"]
+    nbformat.write(notebook(differs), tmp_path / "toy.ipynb")
+    assert f" {counts} in " in nbval(tmp_path, hook=f"coq.version = lambda: {version}")

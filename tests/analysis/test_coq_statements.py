@@ -23,7 +23,8 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*may have linear regret")  # so
 T, T0 = 200, 30
 TRANSCRIBED = (
     "clip bottom top clock fed multiplier bid auction obeys in_cell plays earned mean as_of "
-    "DA DA_EtC ucb DA_UCB doubled clipped_ucb RDA_UCB"
+    "DA DA_EtC ucb DA_UCB doubled clipped_ucb RDA_UCB "
+    "default_box kept arrivals earned_in_first kl_limit kl_index DA_KL"
 )
 
 
@@ -122,6 +123,36 @@ def RDA_UCB(X, T, doubled=doubled):
     return Rule(lambda h, i, j: clipped_ucb(X, T, as_of(doubled, h), i, j), 0, doubled)
 
 
+@cache
+def kept(N):
+    return 0 if N == 0 else N if 9 * kept(N - 1) <= 8 * N else kept(N - 1)
+
+
+@cache
+def arrivals(h, j):
+    return 0 if h is None else arrivals(h.past, j) + (h.item == j)
+
+
+def earned_in_first(N, h, i, j):
+    return earned(as_of(lambda past: plays(past, i, j) <= N, h), i, j)
+
+
+def kl_limit(u, radius):
+    scale, lean = 1 + 8 * radius / 9, 2 * radius * (1 - 2 * u) / 3
+    return min(1, u + (lean + math.sqrt(lean * lean + 2 * radius * scale * (u * (1 - u)))) / scale)
+
+
+def DA_KL(n, curiosity, kept=kept, ahead=1, imagined=1):
+    def kl_index(h, i, j):
+        N, k = kept(plays(h, i, j)), kept(arrivals(h, j) + ahead)
+        if N == 0:
+            return 1
+        u = (earned_in_first(N, h, i, j) + imagined) / (N + 1)
+        return kl_limit(u, math.log(1 + curiosity / n * k / N) / (N + 1))
+
+    return Rule(kl_index)
+
+
 def obeys(result, A, multiplier=multiplier):
     """Whether each auction had the transcription's bids, and a winner within the slack of n·1e-12."""
     M, X, trace, h = result.market, result.policy.box, result.trace, None
@@ -143,6 +174,8 @@ RULES = {
     "DA-EtC": (partial(ft.DAEtC, exploration=T0), lambda M, X: DA_EtC(T0)),
     "DA-UCB": (ft.DAUCB, lambda M, X: Rule(ucb)),
     "RDA-UCB": (ft.RDAUCB, lambda M, X: RDA_UCB(X, T)),
+    "DA-KL": (ft.DAKL, lambda M, X: DA_KL(M.n, 1 / 8)),
+    "DA-KL, curious": (partial(ft.DAKL, curiosity=1), lambda M, X: DA_KL(M.n, 1)),
 }
 MISREADINGS = {
     "DA-EtC explores a round longer": lambda M, X: DA_EtC(T0 + 1),
@@ -156,6 +189,10 @@ MISREADINGS = {
     "RDA-UCB takes log T": lambda M, X: RDA_UCB(X, math.sqrt(T)),
     "RDA-UCB freezes nothing": lambda M, X: replace(RDA_UCB(X, T), index=partial(clipped_ucb, X, T)),
     "RDA-UCB keeps what it was fed": lambda M, X: Rule(RDA_UCB(X, T).index),
+    "DA-KL renews at every count": lambda M, X: DA_KL(M.n, 1 / 8, kept=int),
+    "DA-KL leaves out the present item": lambda M, X: DA_KL(M.n, 1 / 8, ahead=0),
+    "DA-KL imagines a reward of 0": lambda M, X: DA_KL(M.n, 1 / 8, imagined=0),
+    "DA-KL shares by types": lambda M, X: DA_KL(M.m, 1 / 8),
 }
 
 
@@ -195,6 +232,23 @@ def test_a_misread_multiplier_is_caught(misread):
     assert not all(obeys(run, DA(run.market.values), misread) for run in runs_of("DA"))
 
 
+def test_the_revalued_rule_is_outside_the_theorem():
+    run = ft.simulate(ft.gap_market(0.2), ft.DAKL(revalue=True), T, 1, trace=True)
+    assert not obeys(run, DA_KL(3, 1 / 8))
+
+
+def test_the_default_box_is_the_theorems():
+    assert ft.DAUCB().box == ft.Box(1 / 10**9, 1, 95 / 100)
+
+
+def test_the_slack_covers_the_handicap_of_the_last_of_2047_agents():
+    """Nobody has been fed, so the bids are as the values, and the last agent's is higher by the slack."""
+    for lead, winner in (2047e-12, 2046), (1000e-12, 0):
+        values = np.r_[0.5, np.full(2045, 0.4), 0.5 * (1 + lead)][:, None]
+        policy = ft.DA(ft.Box(0.25, 1, 1.01))  # bids just above 4, where the handicap is largest
+        assert ft.simulate(ft.Market(values), policy, 1, 1, trace=True).trace.winners[0, 0] == winner
+
+
 def test_exploration_is_uniform_whatever_the_budgets_and_the_type():
     market = ft.Market(np.full((3, 2), 0.5), budgets=[10, 11, 12])
     counts = ft.simulate(market, ft.DAEtC(exploration=30_000), 30_000, 1).counts[0].ravel()
@@ -215,4 +269,4 @@ def test_the_definitions_are_those_that_were_transcribed():
     pattern = r"(?ms)^(?:Definition|Fixpoint|Record) {} .*?\.$"
     words = [re.search(pattern.format(name), code)[0].split() for name in TRANSCRIBED.split()]
     digest = hashlib.sha256(repr(words).encode()).hexdigest()[:12]
-    assert digest == "877a6b80ebc9", "a definition changed: transcribe it again, then update this digest"
+    assert digest == "da990c15c6c7", "a definition changed: transcribe it again, then update this digest"
