@@ -19,7 +19,22 @@ Seriousness = Literal["substantial", "minor", "typographical", "clarification"]
 
 @dataclass(frozen=True)
 class Erratum:
-    """One row of the table of errata. Where several claims show one slip, only one of them carries it."""
+    """One row of the table of errata. Where several claims show one slip, only one of them carries it.
+
+    Parameters
+    ----------
+    where : str
+        The place in the paper.
+    printed, repair, changes : str
+        What stands there, what should, and what that does to the results.
+    seriousness : str
+        "substantial", "minor", "typographical" or "clarification".
+
+    Examples
+    --------
+    >>> Erratum("Lemma 8", "A sign is wrong.", "Swap it.", "Nothing else.", "typographical").where
+    'Lemma 8'
+    """
 
     where: str
     printed: str
@@ -32,6 +47,8 @@ class Erratum:
 
 
 class ControlRecord(TypedDict):
+    """A claim's control, and what the claim's rule made of it."""
+
     description: str
     measured: str
     verdict: Verdict
@@ -56,7 +73,33 @@ class Record(TypedDict):
 
 @dataclass(frozen=True)
 class Claim:
-    """A statement, what it predicts, and the rule that will judge it. It holds no evidence."""
+    """A statement, what it predicts, and the rule that will judge it. It holds no evidence.
+
+    Parameters
+    ----------
+    id : str
+        Lower-case words joined by "-" and "/", such as "lemma-8/as-printed".
+    statement : str
+        One short sentence that can be read alone.
+    predicted : str
+        What the evidence should show if the statement is true.
+    rule : Rule
+        Turns the evidence into a verdict; see `fairtheory.analysis.rules`.
+    note : str
+        Anything else that a reader of the verdict should know.
+    kind : str
+        "paper", "experiment" or "ours"; for a slip, "misprint", "missing hypothesis" or "proof gap".
+    basis : str
+        What the verdict rests on: "machine proof", "exact", "simulation" or "rate only".
+    erratum : Erratum, optional
+        The slip that this claim shows.
+
+    Examples
+    --------
+    >>> from fairtheory.analysis.rules import always
+    >>> Claim("small", "Squares are below 3.", "x² ≤ 3", always("x² ≤ 3")).judge(([1, 4], 3))["verdict"]
+    'refuted'
+    """
 
     id: str
     statement: str
@@ -82,10 +125,26 @@ class Claim:
         control: tuple[str, Any] | None = None,
         assumptions: Mapping[str, bool] | None = None,
     ) -> Record:
-        """Apply the rule to the evidence, and the same rule to the control's: (description, evidence).
+        """Apply the rule to the evidence, and the same rule to the control's.
 
         Support counts only if the control is refuted, and no verdict counts unless the assumptions hold.
 
+        Parameters
+        ----------
+        evidence : object
+            Whatever the rule judges.
+        control : (str, object), optional
+            A near miss that the rule should reject: its description, and its evidence.
+        assumptions : dict of str to bool, optional
+            Each assumption, and whether it held where the evidence was taken.
+
+        Returns
+        -------
+        Record
+            The verdict and all that led to it, as `claims.json` holds them.
+
+        Examples
+        --------
         >>> from fairtheory.analysis.rules import always
         >>> claim = Claim("squares", "Squares are not negative.", "0 ≤ x²", always("0 ≤ x²"))
         >>> claim.judge((0, [1, 4]))["verdict"], claim.judge((0, [1, 4]), ("cubes", (0, [-1, 8])))["verdict"]
@@ -106,6 +165,24 @@ class Claim:
         return record
 
     def not_run(self, reason: str) -> Record:
+        """Record that there is no evidence to judge.
+
+        Parameters
+        ----------
+        reason : str
+            Why not. It stands in place of the measured value.
+
+        Returns
+        -------
+        Record
+            With the verdict "not run".
+
+        Examples
+        --------
+        >>> from fairtheory.analysis.rules import equal
+        >>> Claim("sizes", "There are 100 jokes.", "100", equal("m = 100")).not_run("no data")["verdict"]
+        'not run'
+        """
         return self._record("not run", reason)
 
     def _record(self, verdict: Verdict, measured: str, doubt: str = "") -> Record:

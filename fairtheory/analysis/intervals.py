@@ -16,7 +16,23 @@ MOST_BLOCKS = 200
 
 @dataclass(frozen=True)
 class Estimate:
-    """A measured value, its 95% interval, and the number of runs behind it."""
+    """A measured value, its 95% interval, and the number of runs behind it.
+
+    Parameters
+    ----------
+    value : float
+        The best guess.
+    low, high : float
+        The ends of the interval.
+    runs : int
+        How many independent runs it rests on. Rules give no verdict on too few.
+
+    Examples
+    --------
+    >>> found = Estimate(0.5351, 0.5288, 0.5414, runs=40)
+    >>> f"{found}", f"{found:.2f}"
+    ('0.535 [0.529, 0.541]', '0.54 [0.53, 0.54]')
+    """
 
     value: float
     low: float
@@ -25,6 +41,7 @@ class Estimate:
 
     @classmethod
     def unknown(cls, runs: int, value: float = math.nan) -> "Estimate":
+        """An estimate from `runs` runs whose interval is the whole line, so that it decides nothing."""
         return cls(value, -math.inf, math.inf, runs)
 
     def __format__(self, spec: str) -> str:
@@ -47,6 +64,20 @@ class Estimate:
 def number(value: float, digits: int = 3) -> str:
     """A number for reading: whole if it is large, and otherwise to a few significant digits.
 
+    Parameters
+    ----------
+    value : float
+        The number.
+    digits : int
+        How many significant digits a small number keeps.
+
+    Returns
+    -------
+    str
+        With commas between thousands, and an exponent from 1e8 on.
+
+    Examples
+    --------
     >>> [number(x) for x in (0.66667, 4158.2, 1.5e9, 2)]
     ['0.667', '4,158', '1.5e+09', '2']
     """
@@ -54,7 +85,27 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def mean_band(samples: ArrayLike, miss: float = MISS) -> tuple[Floats, Floats, Floats]:
-    """The mean over runs, and the ends of Student's interval, for every column."""
+    """The mean over runs, and the ends of Student's interval, for every column.
+
+    With R runs of standard deviation s, the interval is the mean ± t·s/√R, for Student's quantile t.
+
+    Parameters
+    ----------
+    samples : array_like, shape (runs, ...)
+        One row for each run. A single run gives an infinite interval.
+    miss : float
+        The chance that one column's interval misses.
+
+    Returns
+    -------
+    centre, low, high : ndarray
+        Each has the shape of one row.
+
+    Examples
+    --------
+    >>> [end.round(2).tolist() for end in mean_band([[1, 5], [2, 5], [3, 5]])]
+    [[2.0, 5.0], [-0.48, 5.0], [4.48, 5.0]]
+    """
     array = np.asarray(samples, dtype=float)
     centre, runs = array.mean(axis=0), len(array)
     error = array.std(axis=0, ddof=1) / math.sqrt(runs) if runs > 1 else np.inf
@@ -63,8 +114,20 @@ def mean_band(samples: ArrayLike, miss: float = MISS) -> tuple[Floats, Floats, F
 
 
 def mean(samples: ArrayLike) -> Estimate:
-    """The mean of one number per run.
+    """The mean of one number per run, with Student's interval.
 
+    Parameters
+    ----------
+    samples : array_like, shape (runs,)
+        The numbers.
+
+    Returns
+    -------
+    Estimate
+        The mean and its 95% interval.
+
+    Examples
+    --------
     >>> print(mean([1, 2, 3]))
     2.00 [-0.48, 4.48]
     """
@@ -74,8 +137,20 @@ def mean(samples: ArrayLike) -> Estimate:
 
 
 def frequency(happened: ArrayLike) -> Estimate:
-    """How often an event happened, from one truth value per run, with the Clopper-Pearson interval.
+    """How often an event happened, with the Clopper-Pearson interval, which is valid for rare events too.
 
+    Parameters
+    ----------
+    happened : array_like of bool, shape (runs,)
+        Whether it happened in each run.
+
+    Returns
+    -------
+    Estimate
+        The share of runs, and a 95% interval for the chance of the event.
+
+    Examples
+    --------
     >>> print(frequency([False] * 100))
     0.0000 [0.0000, 0.0362]
     """
@@ -87,9 +162,24 @@ def frequency(happened: ArrayLike) -> Estimate:
 
 
 def largest_mean(samples: ArrayLike) -> Estimate:
-    """The largest column mean of (runs, k) samples: use it on measured / bound, to test a bound everywhere.
+    """The largest of k means. Use it on measured / bound, to test a bound at k points at once.
 
     The lower end allows for having looked at k columns (Bonferroni). The upper end need not.
+
+    Parameters
+    ----------
+    samples : array_like, shape (runs, k)
+        One column for each point.
+
+    Returns
+    -------
+    Estimate
+        The largest column mean and its 95% interval.
+
+    Examples
+    --------
+    >>> print(largest_mean([[1, 5], [2, 5], [3, 5]]))
+    5.00 [5.00, 5.00]
     """
     array = np.asarray(samples, dtype=float)
     centre, _, high = mean_band(array)
@@ -100,8 +190,23 @@ def largest_mean(samples: ArrayLike) -> Estimate:
 def jackknife(statistic: Callable[..., float], *groups: ArrayLike) -> Estimate:
     """A smooth function of the groups' means, with an interval from leaving out one run at a time.
 
-    Groups are independent of each other. Put paired measurements in the columns of one group.
+    Each group of R runs adds R − 1 times the variance of its R leave-one-out values to the squared
+    standard error. Above `MOST_BLOCKS` runs, blocks of runs are left out instead.
 
+    Parameters
+    ----------
+    statistic : callable
+        Takes each group's mean over its runs, and returns a number.
+    *groups : array_like, shape (runs, ...)
+        Independent of each other. Put paired measurements in the columns of one group.
+
+    Returns
+    -------
+    Estimate
+        Its `runs` are those of the smallest group. Where the statistic is not finite, nor is the interval.
+
+    Examples
+    --------
     >>> print(jackknife(lambda a, b: a - b, [4, 4, 4], [1, 2, 3]))
     2.00 [-0.48, 4.48]
     """

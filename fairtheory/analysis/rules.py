@@ -1,4 +1,4 @@
-"""Rules that turn evidence into a verdict. A rule is fixed before the experiment it judges."""
+"""Rules that turn evidence into a verdict. A rule holds no evidence of its own."""
 
 import math
 from collections.abc import Callable, Mapping
@@ -15,21 +15,62 @@ FEWEST_RUNS = 10  # with fewer, an interval leans too hard on normality to decid
 
 
 class Finding(NamedTuple):
+    """What a rule made of some evidence.
+
+    Attributes
+    ----------
+    verdict : str
+        "supported", "refuted" or "inconclusive".
+    measured : str
+        The evidence, summed up for reading.
+    """
+
     verdict: Verdict
     measured: str
 
 
 @dataclass(frozen=True)
 class Rule:
-    """A decision in words, and the function that makes it."""
+    """A decision in words, and the function that makes it.
+
+    Parameters
+    ----------
+    text : str
+        When the rule gives support, as the ledger shows it.
+    judge : callable
+        Takes the evidence, and returns a `Finding`.
+
+    Examples
+    --------
+    >>> even = Rule("it is even", lambda k: Finding("refuted" if k % 2 else "supported", str(k)))
+    >>> even.judge(3).verdict
+    'refuted'
+    """
 
     text: str
     judge: Callable[[Any], Finding]
 
 
 def within(low: float, high: float, what: str) -> Rule:
-    """For an `Estimate`: supported if its interval lies in [low, high], refuted if it lies outside.
+    """The rule that a quantity lies in [low, high].
 
+    Supported if the whole interval of the `Estimate` lies inside, and refuted if it lies wholly outside.
+    Otherwise, or with fewer than `FEWEST_RUNS` runs, it is inconclusive. So noise never helps a claim.
+
+    Parameters
+    ----------
+    low, high : float
+        The ends of the region. Either may be infinite.
+    what : str
+        The quantity, in words, for the text of the rule.
+
+    Returns
+    -------
+    Rule
+        It judges an `Estimate`.
+
+    Examples
+    --------
     >>> within(0.4, 0.6, "the slope").judge(Estimate(0.59, 0.57, 0.61, runs=20))
     Finding(verdict='inconclusive', measured='0.590 [0.570, 0.610]')
     """
@@ -48,16 +89,71 @@ def within(low: float, high: float, what: str) -> Rule:
 
 
 def at_most(limit: float, what: str) -> Rule:
+    """The rule that a quantity is at most `limit`: `within`, with no lower end.
+
+    Parameters
+    ----------
+    limit : float
+        The largest value allowed.
+    what : str
+        The quantity, in words, for the text of the rule.
+
+    Returns
+    -------
+    Rule
+        It judges an `Estimate`.
+
+    Examples
+    --------
+    >>> at_most(0.6, "the slope").judge(Estimate(0.67, 0.66, 0.68, runs=20)).verdict
+    'refuted'
+    """
     return within(-math.inf, limit, what)
 
 
 def at_least(limit: float, what: str) -> Rule:
+    """The rule that a quantity is at least `limit`: `within`, with no upper end.
+
+    Parameters
+    ----------
+    limit : float
+        The least value allowed.
+    what : str
+        The quantity, in words, for the text of the rule.
+
+    Returns
+    -------
+    Rule
+        It judges an `Estimate`.
+
+    Examples
+    --------
+    >>> at_least(1, "the ratio").judge(Estimate(1.5, 1.4, 1.6, runs=20)).verdict
+    'supported'
+    """
     return within(limit, math.inf, what)
 
 
 def always(inequality: str, tolerance: float = 1e-9) -> Rule:
-    """For a pair (left, right) of arrays: supported if left ≤ right in every case, up to rounding.
+    """The rule that left ≤ right in every case.
 
+    One broken case refutes it. A NaN, or no case at all, makes it inconclusive. Support comes with the
+    slack, the least of right / left, which shows how hard the check was to pass.
+
+    Parameters
+    ----------
+    inequality : str
+        The inequality, for the text of the rule.
+    tolerance : float
+        The rounding allowed: relative where both sides exceed 1 in size, and absolute otherwise.
+
+    Returns
+    -------
+    Rule
+        It judges a pair (left, right) of arrays that broadcast together.
+
+    Examples
+    --------
     >>> always("x ≤ y").judge(([1, 3], [4, 4]))
     Finding(verdict='supported', measured='holds in all 2 cases; slack 1.33× at the tightest')
     """
@@ -85,7 +181,25 @@ def always(inequality: str, tolerance: float = 1e-9) -> Rule:
 
 
 def equal(identity: str, tolerance: float = 1e-9) -> Rule:
-    """For a pair (left, right) of arrays: supported if they agree in every case, up to the tolerance."""
+    """The rule that left = right in every case.
+
+    Parameters
+    ----------
+    identity : str
+        The identity, for the text of the rule.
+    tolerance : float
+        The rounding allowed: relative where both sides exceed 1 in size, and absolute otherwise.
+
+    Returns
+    -------
+    Rule
+        It judges a pair (left, right) of arrays that broadcast together.
+
+    Examples
+    --------
+    >>> equal("x = y").judge(([1, 3], [1, 4]))
+    Finding(verdict='refuted', measured='differs in 1 of 2 cases; at worst 3 against 4')
+    """
 
     def judge(sides: tuple[ArrayLike, ArrayLike]) -> Finding:
         left, right, excess = _compare(sides)
@@ -101,7 +215,25 @@ def equal(identity: str, tolerance: float = 1e-9) -> Rule:
 
 
 def every(rule: Rule, each: str) -> Rule:
-    """For a dict of evidence: supported if `rule` supports every entry, refuted if it refutes one."""
+    """One rule for several cases: supported if it supports them all, and refuted if it refutes one.
+
+    Parameters
+    ----------
+    rule : Rule
+        The rule for one case.
+    each : str
+        What a case is, such as "market".
+
+    Returns
+    -------
+    Rule
+        It judges a dict from each case's label to its evidence.
+
+    Examples
+    --------
+    >>> every(always("x ≤ y"), "market").judge({"small": (1, 1), "large": (3, 2)}).verdict
+    'refuted'
+    """
 
     def judge(cases: Mapping[Any, Any]) -> Finding:
         return _together({label: rule.judge(evidence) for label, evidence in cases.items()})
@@ -110,7 +242,24 @@ def every(rule: Rule, each: str) -> Rule:
 
 
 def all_of(parts: Mapping[str, Rule]) -> Rule:
-    """For a dict of evidence with the same keys: each part is judged by its own rule."""
+    """Several rules together: supported if all are, and refuted if one is.
+
+    Parameters
+    ----------
+    parts : dict of str to Rule
+        Each part's label and its rule.
+
+    Returns
+    -------
+    Rule
+        It judges a dict from the same labels to each part's evidence.
+
+    Examples
+    --------
+    >>> both = all_of({"bound": always("x ≤ y"), "sum": equal("x + y = 3")})
+    >>> both.judge({"bound": (1, 2), "sum": (1 + 2, 3)}).verdict
+    'supported'
+    """
 
     def judge(cases: Mapping[str, Any]) -> Finding:
         return _together({label: rule.judge(cases[label]) for label, rule in parts.items()})
