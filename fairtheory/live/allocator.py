@@ -183,7 +183,8 @@ class Allocator:
         path : str or path
             The file, from this release or an earlier one. A damaged or newer one raises `AllocatorFileError`.
         policy : Policy, optional
-            Code is never stored, so a policy of your own must be passed again.
+            Code is never stored, so a policy of your own must be passed again. `recommended()` also
+            matches a file that ran an earlier release's choice, which goes on deciding as saved.
 
         Returns
         -------
@@ -196,6 +197,8 @@ class Allocator:
                 saved = storage.describe(storage.rebuild(saved))  # with the settings that an older file lacks
             elif policy is None:
                 raise ValueError(f"it ran your own policy {saved['custom']!r}, so pass that as policy=")
+            if saved in map(storage.describe, getattr(policy, "predecessors", ())):
+                policy = None
             if policy is not None and storage.describe(require_policy(policy)) != saved:
                 raise ValueError(f"it ran {shorten(str(saved), 300)}, which is not the policy given")
             arguments = {key: content[key] for key in ("agents", "types", "horizon")}

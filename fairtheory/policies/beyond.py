@@ -176,4 +176,6 @@ def recommended(box: Box = DEFAULT_BOX) -> Policy:
     >>> recommended() == DAKL(revalue=True)
     True
     """
-    return DAKL(box, revalue=True)
+    policy = DAKL(box, revalue=True)
+    vars(policy).update(predecessors=(DAPooled(box), DAKL(box)))  # what earlier releases returned
+    return policy

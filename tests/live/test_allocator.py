@@ -81,6 +81,16 @@ def test_a_file_from_before_revalue_ran_da_kl_without_it():
         ft.Allocator.load(path, ft.DAKL(revalue=True))
 
 
+@pytest.mark.parametrize("path", [SAVED / "DAPooled.json", SAVED.with_name("format-2") / "DAKL.json"])
+def test_recommended_matches_a_file_that_ran_an_earlier_recommendation(path, tmp_path):
+    ft.Allocator.load(path, ft.recommended()).save(tmp_path / "a")
+    decisions = work(ft.Allocator.load(tmp_path / "a", ft.recommended()), len(RELEASED[path]), seed=1)
+    assert "".join(str(AGENTS.index(agent)) for agent in decisions) == RELEASED[path]
+    for file, policy in (path, ft.recommended(ft.PAPER_BOX)), (SAVED / "DAWilson.json", ft.recommended()):
+        with pytest.raises(ft.AllocatorFileError, match="not the policy given"):
+            ft.Allocator.load(file, policy)
+
+
 def test_every_exported_policy_that_holds_no_code_can_be_stored():
     exported = {name for name in ft.__all__ if name.startswith(("DA", "RDA", "UCB", "Random"))}
     assert exported == set(storage.STORABLE)
