@@ -11,6 +11,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
+    container: python:${{ matrix.python }}-bookworm  # Debian 12 has Coq 8.16, and Ubuntu a newer one
     timeout-minutes: 90
     strategy:
       fail-fast: false
@@ -18,11 +19,6 @@ jobs:
         python: ["3.11", "3.12", "3.13"]
     steps:
       - uses: actions/checkout@v7
-      - uses: actions/setup-python@v7
-        with:
-          python-version: ${{ matrix.python }}
-          cache: pip
-          cache-dependency-path: constraints.txt
       - run: bash .ci/run
       - uses: actions/upload-artifact@v7
         if: always()  # a flipped verdict fails the run, and is when the evidence is wanted most
