@@ -40,7 +40,7 @@ def test_the_count_of_the_numbered_results_can_show_a_failure():
 
 def test_a_proof_that_was_not_checked_here_is_not_called_proved():
     proof = claim("theorem-2/coq", basis="machine proof")
-    assert "Proved." in report(claim("theorem-2"), proof)
+    assert "Checked." in report(claim("theorem-2"), proof)
     unchecked = proof | {"verdict": "not run", "measured": "no Coq", "committed": {"verdict": "supported"}}
     text = report(claim("theorem-2"), unchecked)
-    assert "Proved" not in text and "Not run here: no Coq. Not from this run" in text
+    assert "Checked" not in text and "Not run here: no Coq. Not from this run" in text
