@@ -39,7 +39,7 @@ def searched(policy: ft.Policy, seed: int, effort: float) -> dict[str, object]:
 
 def main() -> None:
     flawed = [searched(policy, 0, effort) for policy in map(ft.IndexPolicy, RULES) for effort in SOUND_SEEDS]
-    print(pd.DataFrame(flawed).round(1).to_string(index=False), end="\n\n", flush=True)
+    print(pd.DataFrame(flawed).round(2).to_string(index=False), end="\n\n", flush=True)
     policies = [ft.DAUCB(), ft.RDAUCB(), ft.DAEtC(), ft.DAKL()]
     policies += map(ft.IndexPolicy, (ucb1, moss, slow_bonus))
     # Seed by seed, so that the policies share DA-UCB's runs.
