@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import cloudpickle
 
@@ -59,6 +59,9 @@ class LearnerPolicy(Policy):
             f"{self.name!r} is a LearnerPolicy, whose class is a live allocator already: make one with "
             "`policy.learner(task, rng)`, and call its own `allocate` and `observe`"
         )
+
+    def in_units_of(self, unit: float) -> Self:
+        return self  # it has no box, and a copy would pickle the class
 
     def __getstate__(self) -> bytes:
         return cloudpickle.dumps(vars(self))  # a decorated class has no name for plain pickle to find it by

@@ -1,6 +1,7 @@
 import functools
 import math
 import pickle
+import threading
 import traceback
 
 import numpy as np
@@ -125,6 +126,7 @@ def test_a_decorated_learner_and_its_result_can_be_pickled():
         (lambda: ft.LearnerPolicy(Scripted(None, None, None)), "must be a class"),
         (lambda: ft.simulate(MARKET, Scripted), "wrap its class in LearnerPolicy"),
         (lambda: ft.Allocator(PlainDAUCB, 2, 2), "is a live allocator already"),
+        (lambda: ft.Allocator(scripted(threading.Lock()), 2, 2), "is a live allocator already"),
     ],
 )
 def test_a_likely_slip_is_named(mistake, message):
