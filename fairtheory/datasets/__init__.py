@@ -80,32 +80,118 @@ class AuthorsMarket(NamedTuple):
 
 
 def folder() -> Path:
-    """Where the files are kept: $FAIRTHEORY_DATA, or else the user's cache."""
+    """Where the files are kept.
+
+    Returns
+    -------
+    Path
+        $FAIRTHEORY_DATA, or else the user's cache. It need not exist yet.
+
+    Examples
+    --------
+    >>> sorted(path.name for path in folder().iterdir())  # doctest: +SKIP
+    ['10_10.csv', 'household_items_understood.csv', 'jester-data-1.zip']
+    """
     return Path(os.environ.get("FAIRTHEORY_DATA") or platformdirs.user_cache_path("fairtheory")).expanduser()
 
 
 def available() -> bool:
-    """Whether all three files are present and intact."""
+    """Whether the real data can be read.
+
+    Returns
+    -------
+    bool
+        True if all three files are present and intact.
+
+    Examples
+    --------
+    >>> name = "Jester 10×50" if available() else "Uniform 10×10"
+    >>> fresh_market(name, rng=0).n
+    10
+    """
     return all(file.is_intact(folder()) for file in FILES)
 
 
 def uniform() -> Floats:
-    """The authors' own 10 × 10 draw from the uniform distribution."""
+    """The authors' own draw from the uniform distribution.
+
+    Returns
+    -------
+    ndarray (agents, types)
+
+    Raises
+    ------
+    MissingData
+        If a file that it needs is absent or damaged.
+
+    Examples
+    --------
+    >>> uniform().shape  # doctest: +SKIP
+    (10, 10)
+    """
     return np.loadtxt(io.BytesIO(UNIFORM.read(folder())), delimiter=",")
 
 
 def jester() -> pd.DataFrame:
-    """People × jokes: ratings from −10 to 10, and NaN where a joke was not rated."""
+    """The Jester data set.
+
+    Returns
+    -------
+    DataFrame
+        People × jokes: ratings from −10 to 10, and NaN where a joke was not rated.
+
+    Raises
+    ------
+    MissingData
+        If a file that it needs is absent or damaged.
+
+    Examples
+    --------
+    >>> jester().shape  # doctest: +SKIP
+    (24983, 100)
+    """
     return _parse_jester(JESTER.read(folder())).copy()
 
 
 def household() -> pd.DataFrame:
-    """People × household items: willingness to pay, from 0 to 100."""
+    """The Household data set.
+
+    Returns
+    -------
+    DataFrame
+        People × household items: willingness to pay, from 0 to 100.
+
+    Raises
+    ------
+    MissingData
+        If a file that it needs is absent or damaged.
+
+    Examples
+    --------
+    >>> household().shape  # doctest: +SKIP
+    (2876, 50)
+    """
     return pd.read_csv(io.BytesIO(HOUSEHOLD.read(folder())))
 
 
 def authors_markets() -> dict[str, AuthorsMarket]:
-    """The four markets behind the paper's figures, by name. All but the first are inferred."""
+    """The four markets behind the paper's figures. All but the first are inferred.
+
+    Returns
+    -------
+    dict of str to AuthorsMarket
+        Under each name of `HORIZONS`: the `market`, its `horizon`, whether it is `inferred`, and a `label`.
+
+    Raises
+    ------
+    MissingData
+        If a file that it needs is absent or damaged.
+
+    Examples
+    --------
+    >>> authors_markets()["Jester 10×50"].market  # doctest: +SKIP
+    Market(10 agents × 50 types)
+    """
     jokes, items = jester().dropna().iloc[:10, :50], household() / 100
     lowest, highest = jokes.min(axis=None), jokes.max(axis=None)
     fifty = np.r_[179:189, 10:22, 194:199, 27:50]
@@ -119,11 +205,24 @@ def authors_markets() -> dict[str, AuthorsMarket]:
 
 
 def fresh_market(name: str, rng: np.random.Generator | np.random.SeedSequence | int) -> Market:
-    """A new market drawn as the paper describes, with values in [0, 1]. The names are those of `HORIZONS`.
+    """A new market drawn as the paper describes, with values in [0, 1].
 
     Jester draws 50 jokes, then 10 of the people who rated all 100. Household draws people and keeps every
     item. Anyone who values none of the types is left out of the draw, as welfare would be 0 with them.
 
+    Parameters
+    ----------
+    name : str
+        One of the names in `HORIZONS`. Only "Uniform 10×10" needs no data file.
+    rng : Generator, SeedSequence or int
+        The source of the draw.
+
+    Returns
+    -------
+    Market
+
+    Examples
+    --------
     >>> fresh_market("Uniform 10×10", np.random.default_rng(0))
     Market(10 agents × 10 types)
     """

@@ -47,19 +47,37 @@ def fetch(
     timeout: float = 30,
     progress: bool = True,
 ) -> dict[Path, str]:
-    """Put an intact copy of each file in `folder`, by default all three in `datasets.folder()`.
+    """Put an intact copy of each data file in a folder.
 
-    Returns what became of each: "already here", "downloaded", or "replaced" if it was damaged.
-    A server that is silent for `timeout` seconds is given up on.
+    Parameters
+    ----------
+    folder : str or path, optional
+        By default `datasets.folder()`.
+    files : list of DataFile, optional
+        By default all three.
+    timeout : float
+        A server that is silent for this many seconds is given up on.
+    progress : bool
+        Whether to show a progress bar.
+
+    Returns
+    -------
+    dict of Path to str
+        What became of each file: "already here", "downloaded", or "replaced" if it was damaged.
+
+    Examples
+    --------
+    >>> list(fetch().values())  # doctest: +SKIP
+    ['downloaded', 'downloaded', 'downloaded']
     """
     timeout = positive_number("timeout", timeout)
     directory = datasets.folder() if folder is None else Path(folder)
     try:
         directory.mkdir(parents=True, exist_ok=True)
     except OSError as error:
-        raise DownloadError(
-            f"cannot keep the data in {str(directory)!r} ({error.strerror}); set FAIRTHEORY_DATA to a folder"
-        ) from error
+        problem = f"cannot keep the data in {str(directory)!r} ({error.strerror})"
+        raise DownloadError(f"{problem}; set FAIRTHEORY_DATA to a folder") from error
+    screen = None if progress else StringIO()
     outcomes, failures = {}, []
     for file in datasets.FILES if files is None else files:
         path = directory / file.name
@@ -68,9 +86,7 @@ def fetch(
             continue
         outcomes[path] = "replaced" if path.exists() else "downloaded"
         try:
-            with _Meter(
-                desc=file.name, unit="B", unit_scale=True, file=None if progress else StringIO()
-            ) as bar:
+            with _Meter(desc=file.name, unit="B", unit_scale=True, file=screen) as bar:
                 downloader = pooch.HTTPDownloader(progressbar=bar, timeout=timeout)
                 pooch.retrieve(file.url, f"sha256:{file.sha256}", file.name, directory, downloader=downloader)
             path.chmod(0o644)  # pooch leaves it private, and a data folder may be shared
