@@ -10,12 +10,9 @@ def submodules(package: str) -> Callable[[str], Any]:
     """A `__getattr__` for the package that imports each of its modules on first use."""
 
     def load(name: str) -> Any:
-        if (
-            name.isidentifier()
-            and not name.startswith("__")
-            and importlib.util.find_spec(f"{package}.{name}")
-        ):
-            return importlib.import_module(f"{package}.{name}")
+        module = f"{package}.{name}"
+        if name.isidentifier() and not name.startswith("__") and importlib.util.find_spec(module):
+            return importlib.import_module(module)
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
 
     return load

@@ -115,9 +115,8 @@ class Claim:
         _require_one_of("kind", self.kind, Kind)
         _require_one_of("basis", self.basis, Basis)
         if not re.fullmatch(r"[a-z0-9-]+(/[a-z0-9-]+)*", self.id):
-            raise ValueError(
-                f"a claim's id is lower-case words, such as 'lemma-8/as-printed', not {self.id!r}"
-            )
+            form = "lower-case words, such as 'lemma-8/as-printed'"
+            raise ValueError(f"a claim's id is {form}, not {self.id!r}")
 
     def judge(
         self,
@@ -156,7 +155,8 @@ class Claim:
             finding = self.rule.judge(control[1])
             checked = {"description": control[0], "measured": finding.measured, "verdict": finding.verdict}
         doubt = ""
-        if unmet := [text for text, holds in (assumptions or {}).items() if not holds]:
+        unmet = [text for text, holds in (assumptions or {}).items() if not holds]
+        if unmet:
             verdict, doubt = "inconclusive", f"An assumption is not met: {'; '.join(unmet)}."
         elif verdict == "supported" and (checked is None or checked["verdict"] != "refuted"):
             verdict, doubt = "inconclusive", "The rule is met, but it rejected no control."

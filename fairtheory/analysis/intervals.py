@@ -49,12 +49,11 @@ class Estimate:
             return "not measurable"
         ends = (self.value, self.low, self.high)
         size = max(abs(x) for x in ends if math.isfinite(x))
-        if not spec:
+        if not spec and 1e-3 <= size < 1e8:
             # The same decimals for all three, so that the interval's width can be read off.
-            spec = (
-                f"z,.{max(0, 2 - math.floor(math.log10(size * 1.0005)))}f" if 1e-3 <= size < 1e8 else "z.3g"
-            )
-        value, low, high = (format(x, spec) for x in ends)
+            decimals = max(0, 2 - math.floor(math.log10(size * 1.0005)))
+            spec = f"z,.{decimals}f"
+        value, low, high = (format(x, spec or "z.3g") for x in ends)
         return f"{value} [{low}, {high}]"
 
     def __str__(self) -> str:
@@ -219,9 +218,8 @@ def jackknife(statistic: Callable[..., float], *groups: ArrayLike) -> Estimate:
         for k, array in enumerate(arrays):
             total, blocks = array.sum(axis=0), np.array_split(array, min(len(array), MOST_BLOCKS))
             without = [(total - block.sum(axis=0)) / (len(array) - len(block)) for block in blocks]
-            variance += (len(blocks) - 1) * np.var(
-                [statistic(*means[:k], x, *means[k + 1 :]) for x in without]
-            )
+            values = [statistic(*means[:k], x, *means[k + 1 :]) for x in without]
+            variance += (len(blocks) - 1) * np.var(values)
     if not math.isfinite(value + variance):
         return Estimate.unknown(runs, value)
     half = float(special.stdtrit(min(runs, MOST_BLOCKS) - 1, 1 - MISS / 2)) * math.sqrt(variance)

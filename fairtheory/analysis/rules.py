@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fairtheory.analysis.intervals import Estimate, number
+from fairtheory.market import Floats
 
 Verdict = Literal["supported", "refuted", "inconclusive", "not run"]
 FEWEST_RUNS = 10  # with fewer, an interval leans too hard on normality to decide anything
@@ -158,18 +159,15 @@ def always(inequality: str, tolerance: float = 1e-9) -> Rule:
     Finding(verdict='supported', measured='holds in all 2 cases; slack 1.33× at the tightest')
     """
 
-    def judge(sides: tuple[ArrayLike, ArrayLike]) -> Finding:
-        left, right, excess = _compare(sides)
-        if problem := _unusable(excess):
-            return problem
-        if (broken := excess > tolerance).any():
+    def decide(left: Floats, right: Floats, excess: Floats) -> Finding:
+        broken = excess > tolerance
+        if broken.any():
             k = int(np.argmax(np.where(broken, left - right, -np.inf)))
             share = f"fails in {broken.sum():,} of {left.size:,} cases; at worst " if left.size > 1 else ""
             return Finding("refuted", f"{share}{number(left[k])} > {number(right[k])}")
-        positive = left > tolerance
-        if excess.max() > -tolerance and not (
-            positive.any() and (right[excess > -tolerance] <= tolerance).all()
-        ):
+        positive, tight = left > tolerance, excess > -tolerance
+        only_at_zero = positive.any() and (right[tight] <= tolerance).all()
+        if tight.any() and not only_at_zero:
             slack = "met with equality"
         elif positive.any():
             slack = f"slack {number((right[positive] / left[positive]).min())}× at the tightest"
@@ -177,7 +175,7 @@ def always(inequality: str, tolerance: float = 1e-9) -> Rule:
             slack = f"least margin {number((right - left).min())}"
         return Finding("supported", f"holds in {_cases(left.size)}; {slack}")
 
-    return Rule(f"{inequality} in every case, to within {tolerance:g}", judge)
+    return _case_by_case(inequality, tolerance, decide)
 
 
 def equal(identity: str, tolerance: float = 1e-9) -> Rule:
@@ -201,17 +199,15 @@ def equal(identity: str, tolerance: float = 1e-9) -> Rule:
     Finding(verdict='refuted', measured='differs in 1 of 2 cases; at worst 3 against 4')
     """
 
-    def judge(sides: tuple[ArrayLike, ArrayLike]) -> Finding:
-        left, right, excess = _compare(sides)
-        if problem := _unusable(excess):
-            return problem
-        if (broken := abs(excess) > tolerance).any():
+    def decide(left: Floats, right: Floats, excess: Floats) -> Finding:
+        broken = abs(excess) > tolerance
+        if broken.any():
             k = int(np.argmax(abs(excess)))
             share = f"differs in {broken.sum():,} of {left.size:,} cases; at worst " if left.size > 1 else ""
             return Finding("refuted", f"{share}{number(left[k], 4)} against {number(right[k], 4)}")
         return Finding("supported", f"equal in {_cases(left.size)}")
 
-    return Rule(f"{identity} in every case, to within {tolerance:g}", judge)
+    return _case_by_case(identity, tolerance, decide)
 
 
 def every(rule: Rule, each: str) -> Rule:
@@ -275,18 +271,18 @@ def _together(findings: Mapping[Any, Finding]) -> Finding:
     return Finding("supported" if verdicts == {"supported"} else "inconclusive", measured or "no cases")
 
 
-def _compare(sides: tuple[ArrayLike, ArrayLike]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Both sides, flat, and left − right: relative where the sides exceed 1, absolute below."""
-    left, right = (np.ravel(side).astype(float) for side in np.broadcast_arrays(*sides))
-    with np.errstate(invalid="ignore"):
-        scale = np.maximum(1, np.minimum(abs(left), abs(right)))
-        return left, right, (left - right) / scale
+def _case_by_case(relation: str, tolerance: float, decide: Callable[..., Finding]) -> Rule:
+    """`decide` gets both sides, flat, and left − right: relative where the sides exceed 1, absolute below."""
 
+    def judge(sides: tuple[ArrayLike, ArrayLike]) -> Finding:
+        left, right = (np.ravel(side).astype(float) for side in np.broadcast_arrays(*sides))
+        with np.errstate(invalid="ignore"):
+            excess = (left - right) / np.maximum(1, np.minimum(abs(left), abs(right)))
+        if excess.size == 0 or np.isnan(excess).any():
+            return Finding("inconclusive", "some cases are not numbers" if excess.size else "no cases")
+        return decide(left, right, excess)
 
-def _unusable(excess: np.ndarray) -> Finding | None:
-    if excess.size == 0 or np.isnan(excess).any():
-        return Finding("inconclusive", "some cases are not numbers" if excess.size else "no cases")
-    return None
+    return Rule(f"{relation} in every case, to within {tolerance:g}", judge)
 
 
 def _cases(count: int) -> str:

@@ -64,12 +64,11 @@ def run_notebooks(args: argparse.Namespace) -> int:
     failures = [f"FAILED {result.name}: {result.error}" for result in results if result.error]
     flips = [f"FLIPPED {flip}" for result in results for flip in result.record["flips"]]
     tallies = [f"{title}. {ledger.tally(group)}" for title, group in ledger.grouped(claims).items()]
-    counts = {standing: len(results) for standing, results in ledger.standings(claims).items()}
-    if any(counts.values()):
+    counts = {standing: len(group) for standing, group in ledger.standings(claims).items()}
+    tested = sum(counts.values())
+    if tested:
         listing = ", ".join(f"{count} {standing}" for standing, count in counts.items())
-        tallies.insert(
-            0, f"How the {sum(counts.values())} numbered results that were tested stand: {listing}"
-        )
+        tallies.insert(0, f"How the {tested} numbered results that were tested stand: {listing}")
     for line in [*tallies, *failures, *flips]:
         print(for_terminal(line))
     return 1 if failures or flips else 0

@@ -27,9 +27,10 @@ def escape(text: str) -> str:
     pieces: list[str] = []
     for letter in unicodedata.normalize("NFC", re.sub(r"(?<![\w)])-(?=\d)", "−", text)):
         for part in letter if letter in _MATHS else unicodedata.normalize("NFD", letter):
-            pieces.append(
-                f"\\{_ACCENTS[part]}{{{pieces.pop()}}}" if part in _ACCENTS and pieces else _one(part)
-            )
+            if part in _ACCENTS and pieces:
+                pieces[-1] = f"\\{_ACCENTS[part]}{{{pieces[-1]}}}"
+            else:
+                pieces.append(_one(part))
     return "".join(pieces)
 
 

@@ -117,7 +117,6 @@ def _plain(value: Any) -> Any:
 PLAIN = Kind("any value", _plain)  # a parameter with no kind is read as `papermill -p` reads it
 _GAP = _real(0.5, "a number strictly between 0 and 0.5")
 _FRACTION = _real(1, "a number strictly between 0 and 1")
-_POSITIVE = _real(inf, "a finite positive number")
 
 Seed = Annotated[int, _whole(0, digits=100)]
 Runs = Annotated[int, _whole(2)]
@@ -131,8 +130,7 @@ Gap = Annotated[float, _GAP]
 Gaps = Annotated[list[float], _list(_GAP)]
 Fraction = Annotated[float, _FRACTION]
 Fractions = Annotated[list[float], _list(_FRACTION)]
-Positive = Annotated[float, _POSITIVE]
-Positives = Annotated[list[float], _list(_POSITIVE)]
+Positive = Annotated[float, _real(inf, "a finite positive number")]
 OptionalFile = Annotated[str | None, _optional("an existing file", _file)]
 OptionalWeights = Annotated[
     list[float] | str | None, _optional("a list of non-negative numbers, an existing file", _weights)
@@ -156,7 +154,8 @@ def kind_of(annotation: Any) -> Kind | None:
 def refuse_unknown(given: Iterable[str], valid: Iterable[str]) -> None:
     """Raise if a given name is not a parameter."""
     names = list(dict.fromkeys(valid))
-    if unknown := [name for name in given if name not in names]:
+    unknown = [name for name in given if name not in names]
+    if unknown:
         raise ValueError(f"unknown parameter {listed(unknown)}; the valid ones are {', '.join(names)}")
 
 
@@ -167,7 +166,8 @@ def check_namespace(namespace: dict[str, Any]) -> dict[str, object]:
     {'runs': 100}
     """
     annotations = namespace.get("__annotations__", {})
-    kinds = {name: kind for name, annotation in annotations.items() if (kind := kind_of(annotation))}
+    declared = {name: kind_of(annotation) for name, annotation in annotations.items()}
+    kinds = {name: kind for name, kind in declared.items() if kind}
     if "_parameters_checked" not in namespace:  # on a second pass, later cells have left names of their own
         # Papermill only warns of an unknown name, and defines it just after the declared ones.
         newer = takewhile(lambda name: name not in kinds, reversed(namespace))

@@ -29,7 +29,8 @@ def claim_rows(record: Record) -> dict[str, str]:
         "Rule": record["rule"],
         "Assumptions": "; ".join(record["assumptions"]),
     }
-    if control := record["control"]:
+    control = record["control"]
+    if control:
         rows["Control"] = f"{control['description']} → {control['verdict']}: {control['measured']}"
     rows |= {"Note": record["note"], "Kind and basis": f"{record['kind']}; {record['basis']}"}
     return {label: text for label, text in rows.items() if text}
@@ -83,14 +84,12 @@ def table_latex(frame: pd.DataFrame) -> str:
     text = as_text(frame)
     labels = text.index.nlevels if has_labels(frame) else 0
     corner = [str(name or "") for name in text.index.names][:labels]
-    header = [*corner, *(_flat(column, " ") for column in text.columns)]
-    body = [[*_flat(label, "\0").split("\0")[:labels], *row] for label, *row in text.itertuples(name=None)]
-    lines = [" & ".join(map(latex.escape, row)) + r" \\" for row in [header, *body]]
+    header = [*corner, *(" ".join(_levels(column)) for column in text.columns)]
+    body = [[*_levels(label)[:labels], *row] for label, *row in text.itertuples(name=None)]
+    top, *lines = [" & ".join(map(latex.escape, row)) + r" \\" for row in [header, *body]]
     opening = rf"\begin{{tabular}}{{{'l' * labels}{'r' * text.shape[1]}}}"
-    return "\n".join(
-        [opening, r"\toprule", lines[0], r"\midrule", *lines[1:], r"\bottomrule", r"\end{tabular}", ""]
-    )
+    return "\n".join([opening, r"\toprule", top, r"\midrule", *lines, r"\bottomrule", r"\end{tabular}", ""])
 
 
-def _flat(label: Any, separator: str) -> str:
-    return separator.join(label) if isinstance(label, tuple) else label
+def _levels(label: Any) -> tuple[str, ...]:
+    return label if isinstance(label, tuple) else (label,)

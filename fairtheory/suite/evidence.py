@@ -83,7 +83,8 @@ class Evidence:
 
     def results(self) -> list[Executed]:
         """Everything that this run and earlier ones left here, in reading order."""
-        return [result for path in sorted(self.folder.glob("*.ipynb")) if (result := _load(path))]
+        loaded = map(_load, sorted(self.folder.glob("*.ipynb")))
+        return [result for result in loaded if result]
 
     def keep(self, result: Executed, staged: Path) -> None:
         """Save a notebook, and on success replace its figures and tables by those it wrote under `staged`."""
@@ -104,13 +105,12 @@ class Evidence:
         results = self.results()
         finished = [result for result in results if not result.error]
         seeds = {result.record["parameters"].get("seed") for result in finished}
+        latest = max(results, key=lambda result: result.record["finished"])
         return {
             "format": 1,
             "seed": seeds.pop() if len(seeds) == 1 else None,
             "parameters": {result.name: result.record["parameters"] for result in finished},
-            "versions": max((result.record for result in results), key=lambda run: run["finished"])[
-                "versions"
-            ],
+            "versions": latest.record["versions"],
             "failed": {result.name: result.error for result in results if result.error},
             "flips": [flip for result in finished for flip in result.record["flips"]],
             "claims": [claim for result in finished for claim in result.claims],

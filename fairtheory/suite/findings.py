@@ -21,9 +21,8 @@ def plain(text: str) -> str:
 
 def address(claim: ledger.Row, root: str = "../") -> str:
     """The link to a claim's section, from a folder whose way to the project's top is `root`."""
-    return (
-        f"{root}notebooks/{quote(claim['notebook'])}.ipynb#{quote(ledger.anchor(claim['section']), safe='')}"
-    )
+    fragment = quote(ledger.anchor(claim["section"]), safe="")
+    return f"{root}notebooks/{quote(claim['notebook'])}.ipynb#{fragment}"
 
 
 def parts(claims: Sequence[ledger.Row], figure: Callable[[str], str | None], root: str = "../") -> Any:

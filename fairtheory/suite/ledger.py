@@ -59,7 +59,8 @@ def in_paper_order(claims: Iterable[Row]) -> list[Row]:
     """Theorems, then lemmas, by number and each before its parts; then the rest as they came."""
 
     def place(claim: Row) -> tuple[int, ...]:
-        if not (numbered := re.fullmatch(r"(theorem|lemma)-(\d+)(.*)", claim["id"])):
+        numbered = re.fullmatch(r"(theorem|lemma)-(\d+)(.*)", claim["id"])
+        if not numbered:
             return (2,)
         part = {"": 0, "/as-printed": 1, "/repaired": 2}.get(numbered[3], 3)
         return numbered[1] == "lemma", int(numbered[2]), part

@@ -88,7 +88,8 @@ def finish(
     for element in soup.select(".report :is(p, li, td, strong, a)"):
         _raise_powers(element)
     for link in soup.select("a[href]"):
-        if target := relink(str(link["href"])):
+        target = relink(str(link["href"]))
+        if target:
             link["href"] = target
         else:
             link.unwrap()

@@ -54,7 +54,8 @@ def embedded(cell: Mapping[str, Any], files: Mapping[str, str]) -> str:
     soup = BeautifulSoup(markup.markdown(cell["source"]), "html.parser")
     for image in soup.select("img[src]:not([src^='data:'])"):
         link = unquote(str(image["src"]))
-        if source := pasted.get(link) or files.get(link):
+        source = pasted.get(link) or files.get(link)
+        if source:
             image["src"] = source
         else:
             stand_in = soup.new_tag("a", href=str(image["src"]))

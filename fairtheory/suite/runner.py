@@ -41,15 +41,8 @@ KERNEL_ENVIRONMENT = {
     **{f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")},
 }
 PACKAGES = ("fairtheory", "numpy", "scipy", "numba", "cvxpy", "statsmodels", "pandas", "seaborn", "papermill")
-SLOWEST = (
-    "14",
-    "03",
-    "10",
-    "15",
-    "05",
-    "11",
-    "16",
-)  # started first, so that no core waits for them at the end
+# Started first, so that no core waits for them at the end.
+SLOWEST = ("14", "03", "10", "15", "05", "11", "16")
 MEMORY_FOR_A_NOTEBOOK = 2**30
 
 logging.getLogger("papermill").setLevel(logging.CRITICAL)  # a failure is reported once, by the caller
@@ -150,23 +143,19 @@ class Execution:
             return self._unexpected_error()
         except Exception as error:  # whatever it is, it must not cost the other notebooks
             # The system's answer to a lack of memory is signal 9.
-            killed = self.kernel.process is not None and self.kernel.process.poll() == -9
-            return (
-                f"{error} (it was killed, as when memory runs out)" if killed else str(error) or repr(error)
-            )
+            if self.kernel.process is not None and self.kernel.process.poll() == -9:
+                return f"{error} (it was killed, as when memory runs out)"
+            return str(error) or repr(error)
         finally:
             self.kernel.close()
         return None
 
     def _unexpected_error(self) -> str | None:
         """The error that stopped the notebook. Papermill also complains of those that a cell's tag allows."""
-        cells = remove_error_markers(self.notebook).cells
-        for cell in cells:
+        for cell in remove_error_markers(self.notebook).cells:
             if cell.metadata.get("papermill", {}).get("exception"):
-                errors = [
-                    f"{each.ename}: {each.evalue}" for each in cell.outputs if each.output_type == "error"
-                ]
-                error = errors[-1] if errors else "a cell failed"
+                errors = [output for output in cell.outputs if output.output_type == "error"]
+                error = f"{errors[-1].ename}: {errors[-1].evalue}" if errors else "a cell failed"
                 return None if error in ("SystemExit: ", "SystemExit: 0") else error
         return None
 
@@ -180,10 +169,8 @@ def _allow_expected_errors(notebook: nbformat.NotebookNode) -> None:
     """Nbval has two more ways to say `raises-exception`."""
     for cell in notebook.cells:
         tags = cell.metadata.get("tags", [])
-        marked = "nbval-raises-exception" in tags or re.search(
-            r"(?m)^\s*#+ *NBVAL_RAISES_EXCEPTION", cell.source
-        )
-        if marked and "raises-exception" not in tags:
+        has_comment = re.search(r"(?m)^\s*#+ *NBVAL_RAISES_EXCEPTION", cell.source)
+        if (has_comment or "nbval-raises-exception" in tags) and "raises-exception" not in tags:
             cell.metadata["tags"] = [*tags, "raises-exception"]
 
 

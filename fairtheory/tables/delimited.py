@@ -35,7 +35,8 @@ def read_delimited(
     text = _decoded(source, data, encoding).replace("\r\n", "\n").replace("\r", "\n")
     source.check_size(cells=text.count("\n"))
     lines = ["" if line.startswith("```") else line for line in text.rstrip("\x1a").split("\n")]
-    if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE):
+    declared = re.fullmatch(r'"?sep=(.)"?\W*', lines[0], re.IGNORECASE)
+    if declared:
         separator, lines[0] = separator or declared[1], ""
     for refusal, pattern in _NOT_READ.items():
         if separator is None and re.search(pattern, text[:2000]):
@@ -109,9 +110,8 @@ def _decoded(source: Source, data: bytes, encoding: str | None) -> str:
 
 
 def _records(lines: list[str], separator: str) -> Iterator[list[str]]:
-    for record in csv.reader(
-        (line.rstrip(" ") + "\n" for line in lines), delimiter=separator, skipinitialspace=True
-    ):
+    ended = (line.rstrip(" ") + "\n" for line in lines)
+    for record in csv.reader(ended, delimiter=separator, skipinitialspace=True):
         yield list(map(str.strip, record))
 
 
@@ -126,9 +126,10 @@ def _separator(source: Source, lines: list[str], decimal: str | None) -> str:
         return 0, 0
 
     best = max("\t;,|", key=score)
-    if score(best)[0] == 0 and score(" ")[1] > len(sample) / 2 > score(best)[1]:
+    digits, split_lines = score(best)
+    if digits == 0 and score(" ")[1] > len(sample) / 2 > split_lines:
         return " "
-    if score(best)[0] == 0 and any(is_number(line.strip().strip('"')) for line in sample):  # one column
+    if digits == 0 and any(is_number(line.strip().strip('"')) for line in sample):  # one column
         return next((sign for sign in ",;\t|" if sign not in "".join(sample)), ",")
     if best == "," and all(is_number(line.strip()) or not re.search(r"\d", line) for line in sample):
         if decimal == ",":  # one column with decimal commas
@@ -136,7 +137,7 @@ def _separator(source: Source, lines: list[str], decimal: str | None) -> str:
         doubtful = next((line for line in sample if re.match(r"\s*(0,\d|\d+,0\d)", line)), None)
         if doubtful and decimal is None:
             source.assume(f"read {quoted(doubtful)} as two cells, not as one number", decimal=",")
-    return best if score(best)[1] else ","
+    return best if split_lines else ","
 
 
 def _align_header(source: Source, records: list[list[str]]) -> None:

@@ -74,12 +74,10 @@ class Source:
                 warnings.warn(message, LayoutWarning, stacklevel=4)
 
     def _message(self, what: str, lead: str, override: dict[str, Any]) -> str:
-        ways = [
-            self._spelled(name, way) for name, way in override.items() if name in self.options and way != []
-        ]
-        return for_terminal(
-            f"{self.name}: {what}." + (f" {lead}, pass {' and '.join(ways)}." if ways else "")
-        )
+        offered = [name for name in override if name in self.options and override[name] != []]
+        ways = " and ".join(self._spelled(name, override[name]) for name in offered)
+        hint = f" {lead}, pass {ways}." if ways else ""
+        return for_terminal(f"{self.name}: {what}.{hint}")
 
     def _spelled(self, option: str, value: Any) -> str:
         flag = option.replace("_", "-")
@@ -139,8 +137,9 @@ class Grid:
         found, by_heading, headings = [], False, np.array([loosely(cell) for cell in self.cells[0]])
         for entry in wanted:
             ends = re.fullmatch(r"(\d{1,9})(?: ?[-–] ?(\d{1,9}))?", entry)
-            if ends and 1 <= int(ends[1]) <= (last := int(ends[2] or ends[1])) <= self.columns.max():
-                matches = (int(ends[1]) <= self.columns) & (self.columns <= last)
+            first, last = (int(ends[1]), int(ends[2] or ends[1])) if ends else (0, 0)
+            if 1 <= first <= last <= self.columns.max():
+                matches = (first <= self.columns) & (self.columns <= last)
             else:
                 matches, by_heading = headings == loosely(entry), True
                 if matches.sum() > 1:
@@ -152,10 +151,10 @@ class Grid:
         return list(dict.fromkeys(found)), by_heading
 
     def check_calculated(self) -> None:
-        if self.separator is None and (formulas := self.cells == UNCALCULATED).any():
+        if self.separator is None and UNCALCULATED in self.cells:
             from openpyxl.utils import get_column_letter
 
-            i, j = np.argwhere(formulas)[0]
+            i, j = np.argwhere(self.cells == UNCALCULATED)[0]
             raise self.source.error(
                 f"{self.place(i, j)} (cell {get_column_letter(self.columns[j])}{self.rows[i]}): the formulas "
                 "were never calculated; open the workbook in a spreadsheet, recalculate it and save it"

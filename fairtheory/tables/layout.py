@@ -25,10 +25,10 @@ def without_title(grid: Grid) -> Grid:
     """Drop the rows above the header or, where there is none, above the first number."""
     first = next((i for i, row in enumerate(grid.cells[:5000, :200]) if any(map(is_number, row))), None)
     if first is None:
-        advice = (
-            "; if an unusual sign separates the cells, give it with --separator" if grid.separator else ""
-        )
-        raise grid.source.error(f"found no numbers in rows {grid.rows[0]} to {grid.rows[:5000][-1]}{advice}")
+        what = f"found no numbers in rows {grid.rows[0]} to {grid.rows[:5000][-1]}"
+        if grid.separator:
+            what += "; if an unusual sign separates the cells, give it with --separator"
+        raise grid.source.error(what)
     head = grid.cells[: first + 50, :200]
     filled, numeric = head != "", np.vectorize(is_number)(head)
     columns = numeric[numeric.sum(axis=1).argmax()]
@@ -162,8 +162,7 @@ def heads_names(cell: Cell) -> bool:
 def _has_corner(grid: Grid) -> bool:
     """Whether the first cell heads the agents' names: by its word, or as Pupil/Task does beside ids."""
     corner, down = grid.cells[0, 0], _ids(grid.cells[1:, 0])
-    counts_down = len(down) > 1 and down == list(range(down[0], down[0] + len(down)))
-    signs = bool(re.search(r"[/\\]", str(corner))), len(_ids(grid.cells[0, 1:])) > 1, counts_down
+    signs = bool(re.search(r"[/\\]", str(corner))), len(_ids(grid.cells[0, 1:])) > 1, _consecutive(down)
     return heads_names(corner) or (is_text(corner) and sum(signs) > 1)
 
 
@@ -174,9 +173,13 @@ def _ids(cells: Iterable[Cell]) -> list[int]:
     return [int(name) for name in names] if are_ids else []
 
 
+def _consecutive(ids: list[int]) -> bool:
+    return len(ids) > 1 and ids == list(range(ids[0], ids[0] + len(ids)))
+
+
 def _count_up(ids: list[int], others: Any) -> bool:
     """Whether ids count up in a way that values hardly would. A short 1, 2, 3 may well be a ranking."""
-    if len(ids) < 2 or ids != list(range(ids[0], ids[0] + len(ids))):
+    if not _consecutive(ids):
         return False
     has_fractions = any(re.search(r"[.,]\d*[1-9]", as_name(cell)) for cell in others[:30, :30].flat)
     return len(ids) >= 10 or (has_fractions and (ids[0] == 0 or ids[0] >= 100 or len(ids) >= 5))

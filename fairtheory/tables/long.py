@@ -19,10 +19,11 @@ _VALUE = r"rating|score|value|valuation|utility|points|stars|bid"
 def guess(grid: Grid, header: bool, only_mention: bool = False) -> list[int]:
     """The columns of agent, type and value, if the table is surely long. A doubt is only mentioned."""
     headings = [as_name(cell) if header else "" for cell in grid.cells[0]]
-    agent, kind, value = (
-        [j for j, heading in enumerate(headings) if re.fullmatch(words, heading, re.IGNORECASE)]
-        for words in (AGENT, _TYPE, _VALUE)
-    )
+
+    def headed(words: str) -> list[int]:
+        return [j for j, heading in enumerate(headings) if re.fullmatch(words, heading, re.IGNORECASE)]
+
+    agent, kind, value = headed(AGENT), headed(_TYPE), headed(_VALUE)
     roles, is_sure = [*agent[:1], *kind[:1], *value], True
     if not (agent and kind and value):
         roles, is_sure = _by_repeats(grid.cells[int(header) :], headings, value)
@@ -54,9 +55,8 @@ def _by_repeats(body: Any, headings: list[str], headed: list[int]) -> tuple[list
     roles = [agent, kind, *(headed if is_headed else varied)]
     agents, types = body[:, agent], body[:, kind]
     n, m = len(set(agents)), len(set(types))
-    are_keys = all(
-        is_text(cell) or re.fullmatch(r"\d*", as_name(cell)) for cell in (*agents[:99], *types[:99])
-    )
+    keys = [*agents[:99], *types[:99]]
+    are_keys = all(is_text(cell) or re.fullmatch(r"\d*", as_name(cell)) for cell in keys)
     if len(roles) < 3 or n == rows or not are_keys or re.fullmatch(AGENT, headings[kind], re.IGNORECASE):
         return [], False
     named = [is_text(body[0, j]) or bool(re.fullmatch(f"(?i){AGENT}|.*id", headings[j])) for j in roles[:2]]

@@ -32,9 +32,10 @@ def with_one_header(grid: Grid) -> Grid:
     if top < 2 or [any(map(is_number, row)) for row in grid.cells[: top + 1]] != [False] * top + [True]:
         return grid
     used = 0
-    while "" in grid.cells[used] and (used := used + 1) < top:
+    while "" in grid.cells[used] and used + 1 < top:
+        used += 1
         grid.cells[used] = np.where(grid.cells[used] == "", grid.cells[used - 1], grid.cells[used])
-    extra = np.delete(grid.rows[:top], min(used, top - 1))
+    extra = np.delete(grid.rows[:top], used)
     grid.source.assume(f"left out the extra headings in {numbered('row', extra)}")
     return grid.without(extra, ())
 
@@ -63,9 +64,9 @@ def answers(grid: Grid) -> tuple[Grid, bool]:
     names = max(range(len(columns)), key=fitness_as_names)
     has_names = fitness_as_names(names) > 0
     kept = [names] * has_names + kept
-    if left := [j for j in range(len(columns)) if j not in kept]:
-        what = f"left out {numbered('column', grid.columns[left])} ({listed([headings[j] for j in left])})"
-        grid.source.assume(
-            f"read it as a survey's export, and {what}; choose others with columns (--columns)"
-        )
+    left = [j for j in range(len(columns)) if j not in kept]
+    if left:
+        which = f"{numbered('column', grid.columns[left])} ({listed([headings[j] for j in left])})"
+        advice = "choose others with columns (--columns)"
+        grid.source.assume(f"read it as a survey's export, and left out {which}; {advice}")
     return grid.take(columns=kept), has_names

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice
 from typing import Any
 from zipfile import ZipFile
@@ -53,6 +54,10 @@ class _Workbook:
                 record.pop()
             yield record
 
+    def first_cells(self, title: str) -> list[Cell]:
+        filled = filter(None, self.records(title))
+        return [cell for record in islice(filled, 30) for cell in record[:30]]
+
     def _result(self, saved: Any, typed: Any) -> object:
         """A program that cannot calculate saves no result, or saves 0 and asks for a calculation."""
         is_absent = saved.value is None and saved.data_type != "str"
@@ -64,8 +69,8 @@ def _xml(archive: ZipFile) -> Iterator[bytes]:
     """Every XML part, in chunks. A program may give the workbook and its sheets any names."""
     for name in archive.namelist():
         with archive.open(name) as member:
-            while name.lower().endswith(".xml") and (chunk := member.read(1 << 22)):
-                yield chunk
+            if name.lower().endswith(".xml"):
+                yield from iter(partial(member.read, 1 << 22), b"")
 
 
 def _rows(sheet: Any, values_only: bool) -> Iterator[Any]:
@@ -80,17 +85,14 @@ def _chosen(source: Source, book: _Workbook, wanted: str | None) -> str:
             raise source.error(f"it has no sheet {wanted!r}, only {listed(titles)}")
         return wanted
     hidden = [title for title in titles if book.saved[title].sheet_state != "visible"]
-    starts = {
-        title: [cell for record in islice(filter(None, book.records(title)), 30) for cell in record[:30]]
-        for title in titles
-        if title not in hidden
-    }
+    starts = {title: book.first_cells(title) for title in titles if title not in hidden}
     used = [title for title in starts if starts[title]]
     if not used:
         what = f"there is no table in it, unless in the hidden sheet {listed(hidden)}"
         raise source.error(what, sheet=hidden[0]) if hidden else source.error("there is no table in it")
     chosen = next((title for title in used if sum(map(is_number, starts[title])) > 1), used[0])
-    if others := [title for title in used if title != chosen]:
+    others = [title for title in used if title != chosen]
+    if others:
         source.assume(f"read the sheet {chosen!r}, not {listed(others)}", sheet=others[0])
     return chosen
 
