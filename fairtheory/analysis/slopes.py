@@ -18,10 +18,18 @@ class SlopeFit(Estimate):
 
     Attributes
     ----------
-    slope, low, high : float
-        The exponent and its interval.
+    slope, value : float
+        The exponent, under its own name and under that of every `Estimate`.
+    low, high : float
+        The ends of its interval.
     intercept : float
     runs : int
+
+    Examples
+    --------
+    >>> fit = fit_slope([1, 100], [[3, 30], [3, 30]])
+    >>> round(fit.slope, 6), round(math.exp(fit.intercept), 6)
+    (0.5, 3.0)
     """
 
     intercept: float = math.nan

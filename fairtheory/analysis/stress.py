@@ -42,6 +42,8 @@ class StressReport:
 
     Attributes
     ----------
+    name : str
+        The policy's.
     verdict : {"linear", "suspect", "clear"}
         Whether regret grows about linearly on `market`, may do so, or showed no sign of it anywhere.
     linear : bool
@@ -50,6 +52,13 @@ class StressReport:
         Each family's hardest market, with its `ratio` to DA-UCB's regret and its `slope`. The worst is first.
     effort : float
         The size of the search; 1 is a full one.
+
+    Examples
+    --------
+    >>> from fairtheory import Random
+    >>> report = stress(Random(), effort=0.03)
+    >>> report.linear, report.to_frame().index[0] == report.family
+    (True, True)
     """
 
     name: str

@@ -60,6 +60,13 @@ class WorstCase:
         The regret on that gap, from runs that had no part in choosing it.
     scouted : DataFrame
         Gaps × horizons: the mean over the runs that chose it.
+
+    Examples
+    --------
+    >>> from fairtheory import Random
+    >>> found = worst_case(Random(), [1000, 4000], runs=5, gaps=[0.1, 0.2, 0.4])
+    >>> found.samples.shape, found.scouted.shape
+    ((5, 2), (3, 2))
     """
 
     horizons: np.ndarray

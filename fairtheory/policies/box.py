@@ -14,6 +14,15 @@ class Box:
 
     By Lemma 22 the box holds β* when every agent's mean value Σ_j s_j v_ij lies in [l, h].
 
+    Parameters
+    ----------
+    l, h : float
+        The lowest and the highest mean value allowed for, with 0 < l ≤ h.
+    delta0 : float
+        δ0, above 0: the margin by which the box is widened at both ends.
+
+    Examples
+    --------
     >>> Box(l=0.5, h=1, delta0=1).limits(np.array([0.25, 0.75]))
     (array([0.125, 0.375]), 4.0)
     """
