@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from fairtheory._support.validation import distinct_names, listed
+from fairtheory._support.validation import distinct_names, listed, mismatch
 
 Floats = NDArray[np.float64]
 Weights = ArrayLike | Mapping[Any, float] | None
@@ -137,9 +137,7 @@ def _in_order(what: str, weights: Any, names: Sequence[Hashable]) -> list[float]
         return [weights[name] for name in names]
     if isinstance(weights, pd.Series) and isinstance(weights.index, pd.RangeIndex):
         return list(weights)
-    missing, unknown = sorted(set(names) - set(given), key=str), sorted(set(given) - set(names), key=str)
-    odd = f"missing [{listed(missing)}], unknown [{listed(unknown)}]"
-    raise ValueError(f"{what} do not match the names: {odd}")
+    raise ValueError(f"{what} do not match the names: {mismatch(given, names)}")
 
 
 def _numbers(what: str, numbers: Any) -> Floats:

@@ -33,6 +33,16 @@ def distinct_names(kind: str, names: Iterable[Any]) -> tuple[Hashable, ...]:
     return plain
 
 
+def mismatch(given: Sequence[Hashable], names: Sequence[Hashable]) -> str:
+    """How the given names differ from the wanted ones, for a message.
+
+    >>> mismatch(["ann", "bo"], ["ann", "cy"])
+    "missing ['cy'], unknown ['bo']"
+    """
+    missing, unknown = sorted(set(names) - set(given), key=str), sorted(set(given) - set(names), key=str)
+    return f"missing [{listed(missing)}], unknown [{listed(unknown)}]"
+
+
 def listed(names: Sequence[Hashable], most: int = 20) -> str:
     """Names for a message, quoted so that control characters stay text.
 

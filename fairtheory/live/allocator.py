@@ -272,10 +272,7 @@ def _position(kind: str, name: Any, positions: dict[Hashable, np.uint64]) -> np.
 
 def _range(given: Any) -> tuple[float, float]:
     ends = list(given) if isinstance(given, Iterable) else []
-    if (
-        len(ends) != 2
-        or not all(isinstance(end, Real) and math.isfinite(end) for end in ends)
-        or ends[0] >= ends[1]
-    ):
+    are_numbers = all(isinstance(end, Real) and math.isfinite(end) for end in ends)
+    if len(ends) != 2 or not are_numbers or ends[0] >= ends[1]:
         raise ValueError(f"reward_range must be two finite numbers, (lowest, highest), not {given!r}")
     return float(ends[0]), float(ends[1])

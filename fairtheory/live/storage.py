@@ -66,7 +66,8 @@ def describe(policy: Policy) -> dict[str, Any]:
 
 def rebuild(description: dict[str, Any]) -> Policy:
     settings = {**description["settings"], "box": Box(**description["settings"]["box"])}
-    if table := settings.get("features"):
+    table = settings.get("features")
+    if table:
         settings["features"] = Features(tuple(map(tuple, table["rows"])), tuple(table["names"]))
     return STORABLE[description["class"]](**settings)
 

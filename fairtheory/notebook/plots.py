@@ -66,7 +66,8 @@ def figure(
 def band(ax: Axes, x: ArrayLike, samples: ArrayLike, label: str, algorithm: str = "", **style: Any) -> None:
     """The mean of (runs, k) samples with its 95% band, in the style of `algorithm` (by default the label)."""
     centre, low, high = mean_band(samples)
-    if known := STYLES.get(algorithm or label):
+    known = STYLES.get(algorithm or label)
+    if known:
         style = {"color": known[0], "marker": known[1], "markevery": max(1, len(centre) // 8), **style}
     (line,) = ax.plot(x, centre, label=for_figure(label), **style)
     ax.fill_between(x, low, high, color=line.get_color(), alpha=0.2, linewidth=0)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fairtheory._support.validation import distinct_names, listed
+from fairtheory._support.validation import distinct_names, mismatch
 from fairtheory.market import Floats
 
 CONSTANT = 1e-12  # a column that varies by less than this share of its size varies only by rounding
@@ -43,10 +43,9 @@ class Features:
         names = distinct_names(kind, table.index) if named else ()
         if not np.isfinite(array).all():
             row, column = map(int, np.argwhere(~np.isfinite(array))[0])
-            raise ValueError(
-                f"features must be finite; {kind} {names[row] if names else row!r} has {array[row, column]} "
-                f"for feature {table.columns.tolist()[column] if named else column!r}"
-            )
+            who, feature = (names[row], table.columns.tolist()[column]) if named else (row, column)
+            cell = f"{kind} {who!r} has {array[row, column]} for feature {feature!r}"
+            raise ValueError(f"features must be finite; {cell}")
         return cls(tuple(map(tuple, array.tolist())), names)
 
     def in_order(self, kind: str, names: Sequence[Hashable]) -> Floats:
@@ -56,12 +55,8 @@ class Features:
             position = {name: row for row, name in enumerate(self.names)}
             return array[[position[name] for name in names]]
         if self.names not in ((), tuple(range(len(array)))):
-            missing = sorted(set(names) - set(self.names), key=str)
-            unknown = sorted(set(self.names) - set(names), key=str)
-            raise ValueError(
-                f"the features' rows do not match the {kind}s' names: "
-                f"missing [{listed(missing)}], unknown [{listed(unknown)}]"
-            )
+            odd = mismatch(self.names, names)
+            raise ValueError(f"the features' rows do not match the {kind}s' names: {odd}")
         if len(array) != len(names):
             hint = "; transpose them?" if array.shape[1] == len(names) else ""
             raise ValueError(
