@@ -1,5 +1,6 @@
 """The committed notebooks as stored: the ledger has no gap, and each file is fit to read."""
 
+import json
 import re
 from collections import Counter
 
@@ -99,3 +100,9 @@ def test_a_link_to_a_claims_section_is_unambiguous(entry):
     cells = nbformat.read(entry.path, as_version=4).cells
     headings = Counter(heading for cell in cells for heading in ledger.headings(cell))
     assert [claim["id"] for claim in entry.claims if headings[claim["section"]] != 1] == []
+
+
+def test_every_released_parameter_is_accepted_at_its_released_default():
+    lines = (catalogue.ROOT / "tests/_support/released-parameters.jsonl").read_text().splitlines()
+    for _commit, name, values in map(json.loads, lines):
+        assert catalogue.assign(catalogue.select([name]), values) == {name: values}
