@@ -83,7 +83,7 @@ def check(folder: Path, extra: Mapping[str, Attempt] | None = None, recheck: boo
     """
     found, files = version(), sources(folder)
     names = re.findall(r"(?m)^Definition (\w+) *: *Prop\b", files["Statements.v"])
-    attempts = {name: Attempt(f"FairTheory.Statements.{name}", f"{name}_holds") for name in names}
+    own = {name: Attempt(f"FairTheory.Statements.{name}", f"{name}_holds") for name in names}
     with tempfile.TemporaryDirectory(prefix="fairtheory-coq-") as scratch:
         for name, text in files.items():
             Path(scratch, name).write_text(text, encoding="utf-8")
@@ -91,7 +91,12 @@ def check(folder: Path, extra: Mapping[str, Attempt] | None = None, recheck: boo
         modules = [f"FairTheory.{name.removesuffix('.v')}" for name in files]
         if recheck and not error and _run("coqchk", "-silent", *LIBRARY, *modules, cwd=scratch).returncode:
             return dict.fromkeys(names, "rejected by coqchk")
-        answers = _ask(scratch, modules, {**attempts, **(extra or {})}, f"rejected {error}".strip())
+        # Listing assumptions is slow, so the statements are asked one by one only if they fail together.
+        proofs = ", ".join(each.proof for each in own.values())
+        together = Attempt(f"({' * '.join(each.statement for each in own.values())})%type", f"({proofs})")
+        answers = _ask(scratch, modules, {"": together, **(extra or {})}, error)
+        clean = answers.pop("") == "proved"
+        answers |= dict.fromkeys(names, "proved") if clean else _ask(scratch, modules, own, error)
     if found > WRITTEN_FOR and any(answers[name] != "proved" for name in names):
         raise Unavailable(f"Coq {found[0]}.{found[1]} is too new for these proofs; {INSTALL}")
     return answers
@@ -127,7 +132,7 @@ def _build(scratch: str, files: list[str]) -> str:
     return next(filter(None, (job.result() for job in jobs.values())), "")
 
 
-def _ask(scratch: str, modules: list[str], attempts: Mapping[str, Attempt], rejected: str) -> dict[str, str]:
+def _ask(scratch: str, modules: list[str], attempts: Mapping[str, Attempt], error: str) -> dict[str, str]:
     """One session serves all attempts. It goes on after an error, and a rejected proof leaves no report."""
     script = [f"Require {module}." for module in modules]
     imports = " ".join(f"Import {module}." for module in [*modules, "FairTheory.Statements"])
@@ -137,12 +142,14 @@ def _ask(scratch: str, modules: list[str], attempts: Mapping[str, Attempt], reje
         script += [f"End Attempt{k}.", f'Redirect "attempt_{k}" Print Assumptions Attempt{k}.it.']
     if _run("coqtop", "-q", *LIBRARY, cwd=scratch, script="\n".join(script) + "\n").returncode:
         raise Unavailable("Coq stopped before it had answered")
+    rejected = f"rejected {error}".strip()
     return {name: _read(Path(scratch, f"attempt_{k}.out")) or rejected for k, name in enumerate(attempts)}
 
 
 def _read(path: Path) -> str:
     """What a report of `Print Assumptions` says. Each assumption starts a line."""
     report = path.read_text(encoding="utf-8") if path.exists() else ""
+    path.unlink(missing_ok=True)  # a later session must not find it
     if not (listed := re.search(r"(?ms)^(Axioms:|Closed under the global context)$(.*)", report)):
         return ""
     assumed = sorted(set(re.findall(r"(?m)^\S+", listed[2])) - REAL_AXIOMS)

@@ -88,7 +88,7 @@ def test_sound_proofs_pass_and_each_cheat_is_named(real_coq, tmp_path):
     ],
 )
 def test_a_flaw_in_any_file_costs_the_statements_that_rest_on_it(real_coq, tmp_path, change, answer):
-    answers = coq.check(development(tmp_path, *change))
+    answers = coq.check(development(tmp_path, *change), {"plain": coq.Attempt("True", "I")})
     assert answers["square"].startswith(answer) and answers["same"] == "proved"
     assert coq.CHECKED.judge(answers).verdict == "refuted"
 
