@@ -112,7 +112,9 @@ def _deserves_its_own_loop(batch: Batch, rule: tuple[Any, ...]) -> bool:
         return False
     rounds = _rounds_played[type(rule), n] + batch.job.rounds
     _rounds_played[type(rule), n] += batch.rounds
-    if is_ready(play, rule, f"_{n}") or (rounds >= SHORT_JOB and not is_ready(play, rule)):
+    # A sweep over sizes is better served by the one general loop than by a loop for each size.
+    only_size = all(agents == n for kind, agents in list(_rounds_played) if kind is type(rule))
+    if is_ready(play, rule, f"_{n}") or (rounds >= SHORT_JOB and only_size and not is_ready(play, rule)):
         return True
     return rounds >= LONG_JOB * (1 if is_cached(rule) else 5)
 

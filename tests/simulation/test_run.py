@@ -169,3 +169,12 @@ def test_a_job_gets_the_loop_for_its_size_when_that_pays(ready, horizons, expect
     jobs = [ft.Job(MARKET, ft.DAUCB(), horizon, 20) for horizon in horizons]
     rule = ft.DAUCB().plan(jobs[0].task).rule
     assert [batch._deserves_its_own_loop(batch.Batch(job, range(20)), rule) for job in jobs] == expected
+
+
+def test_a_sweep_of_short_jobs_does_not_compile_a_loop_for_every_size(monkeypatch):
+    monkeypatch.setattr(batch, "is_ready", lambda *_: False)
+    monkeypatch.setattr(batch, "_rounds_played", Counter())
+    jobs = [ft.Job(ft.gap_market(0.1, size), ft.DAUCB(), 10**5, 20) for size in (2, 3, 4)]
+    rule = ft.DAUCB().plan(jobs[0].task).rule
+    chosen = [batch._deserves_its_own_loop(batch.Batch(job, range(20)), rule) for job in jobs]
+    assert chosen == [True, False, False]
