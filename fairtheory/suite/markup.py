@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +61,9 @@ def powers(text: str) -> Markup:
 
 
 def python(source: str) -> Markup:
-    return Markup(pygments.highlight(source, PythonLexer(), HtmlFormatter(nowrap=True)))
+    """Highlighted code. Names and punctuation have no colour, and their tags would be most of a page."""
+    html = pygments.highlight(source, PythonLexer(), HtmlFormatter(nowrap=True))
+    return Markup(re.sub(r'<span class="[nopw]">([^<]*)</span>', r"\1", html))
 
 
 def github_anchor(heading: str) -> str:
@@ -78,31 +81,37 @@ def finish(
     """Name the headings, redirect the links and let wide tables scroll. Return the HTML and its sections."""
     soup = BeautifulSoup(body, "html.parser")
     sections, seen = [], Counter[str]()
-    for heading in soup.select("h1, h2, h3, h4, h5, h6"):
+    for heading in soup.find_all(["h1", "h2", "h3", "h4", "h5", "h6"]):
         name = anchor(heading.get_text())
         heading["id"] = f"{name}-{seen[name]}" if seen[name] else name
         seen[name] += 1
         _raise_powers(heading)
         if heading.name == "h2":
             sections.append((str(heading["id"]), Markup(heading.decode_contents())))
-    for element in soup.select(".report :is(p, li, td, strong, a)"):
-        _raise_powers(element)
-    for link in soup.select("a[href]"):
+    for report in soup.find_all("article", class_="report"):
+        _polish(report)
+    for link in soup.find_all("a", href=True):
         target = relink(str(link["href"]))
         if target:
             link["href"] = target
         else:
             link.unwrap()
-    for table in soup.select("table"):
+    for table in soup.find_all("table"):
         table.wrap(soup.new_tag("div", attrs={"class": "scroll"}))
-        labels = [f"{heading.get_text()}: " for heading in table.select("thead th")]
-        for row in table.select(".report tr"):  # on a phone, the report's rows are stacked
-            for cell, label in zip(row.select("td"), labels, strict=False):
-                cell["data-label"] = label
     for cell in soup.find_all("td"):
         if not re.search(r"[^\W\d_]{2}", cell.get_text()):  # no words, so never split it over lines
             cell["class"] = "numbers"
     return Markup(soup.decode()), sections
+
+
+def _polish(report: Tag) -> None:
+    """Raise the report's exponents, and label its tables' cells, since a phone stacks them."""
+    for element in report.find_all(["p", "li", "td", "strong", "a"]):
+        _raise_powers(element)
+    for table in report.find_all("table"):
+        labels = [f"{heading.get_text()}: " for heading in table.find_all("th")]
+        for cell, label in zip(table.find_all("td"), cycle(labels), strict=False):
+            cell["data-label"] = label
 
 
 def _raise_powers(element: Tag) -> None:
