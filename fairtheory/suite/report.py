@@ -15,6 +15,7 @@ from nbconvert.filters import strip_ansi
 from fairtheory.suite import catalogue, findings, ledger, markup, pictures
 from fairtheory.suite.evidence import Evidence, Executed, write
 
+STATEMENTS = "notebooks/proofs/Statements.v"
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("fairtheory.suite"),
     autoescape=True,
@@ -83,6 +84,10 @@ def _pages(evidence: Evidence) -> list[Page]:
             title = [*ledger.headings({"cell_type": "markdown", "source": text}), path.stem][0]
             body = partial(markup.with_drawings, markup.markdown(text), path.parent)
             pages.append(Page(f"docs/{path.stem}.html", f"docs/{path.name}", "The manual", title, body))
+    if (catalogue.ROOT / STATEMENTS).exists():
+        text = (catalogue.ROOT / STATEMENTS).read_text(encoding="utf-8")
+        body = partial(markup.markdown, f"# The Coq statements\n\n```coq\n{text}```")
+        pages.append(Page("docs/statements.html", STATEMENTS, "The manual", "The Coq statements", body))
     return pages
 
 

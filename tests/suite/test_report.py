@@ -111,6 +111,12 @@ def test_next_and_previous_lead_through_the_whole_book_in_its_order(site):
     assert [path.stem for path in visited if path.stem[:2].isdigit()] == list(catalogue.contents())
 
 
+def test_the_proofs_notebook_links_to_the_whole_file_of_statements(site):
+    assert soup_of(site / "14-machine-proofs.html").select_one("main p a[href='docs/statements.html']")
+    shown = soup_of(site / "docs/statements.html").select_one("pre").text
+    assert shown.strip() == (catalogue.ROOT / report.STATEMENTS).read_text(encoding="utf-8").strip()
+
+
 def test_a_notebook_stored_with_no_kinds_is_still_published(tmp_path):
     old = {key: value for key, value in claim().items() if key not in ("kind", "basis")}
     site = publish(tmp_path, [as_result("old", notebook(showing({MIME: old})))])
