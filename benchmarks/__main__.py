@@ -57,7 +57,7 @@ def beside_baselines() -> None:
     header("Work", "Baseline", "Measured", "Measured / baseline")
     for label, theirs, ours, unit in comparisons():
         costs = (f"{cost:,.{2 if unit == 's' else 1}f} {unit}" for cost in (theirs, ours))
-        row(label, *costs, f"1/{theirs / ours:.3g}" if 1.5 * ours < theirs else f"{ours / theirs:.3g}")
+        row(label, *costs, f"1/{theirs / ours:.3g}" if ours < theirs else f"{ours / theirs:.3g}")
 
 
 def policies() -> None:
