@@ -20,7 +20,7 @@ def pytest_addoption(parser):
 @functools.cache
 def kernel_environment(config):
     """A new IPython folder keeps the user's start-up files out of the results."""
-    from fairtheory.suite.runner import KERNEL_ENVIRONMENT
+    from fairtheory.suite.execution import KERNEL_ENVIRONMENT
     from tools import other_processor
 
     folder = tempfile.TemporaryDirectory()

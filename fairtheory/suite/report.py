@@ -1,7 +1,7 @@
 """The pages of an output folder: report, ledger, notebooks and manual. They need no network."""
 
 import posixpath
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.metadata import distribution
 from pathlib import Path
@@ -78,17 +78,20 @@ def _pages(evidence: Evidence) -> list[Page]:
         title = ledger.title_of(result.notebook) or result.name
         part = "" if result.error else catalogue.contents().get(result.name, "Your own work")
         pages.append(Page(f"{result.stem}.html", f"notebooks/{result.stem}.ipynb", part, title, body, result))
+    return [*pages, *_manual()]
+
+
+def _manual() -> Iterator[Page]:
     for path in sorted((catalogue.ROOT / "docs").glob("*.md")):
         if path.stem not in ("report", "claims"):
             text = path.read_text(encoding="utf-8")
             title = [*ledger.headings({"cell_type": "markdown", "source": text}), path.stem][0]
             body = partial(markup.with_drawings, markup.markdown(text), path.parent)
-            pages.append(Page(f"docs/{path.stem}.html", f"docs/{path.name}", "The manual", title, body))
+            yield Page(f"docs/{path.stem}.html", f"docs/{path.name}", "The manual", title, body)
     if (catalogue.ROOT / STATEMENTS).exists():
         text = (catalogue.ROOT / STATEMENTS).read_text(encoding="utf-8")
-        body = partial(markup.markdown, f"# The Coq statements\n\n```coq\n{text}```")
-        pages.append(Page("docs/statements.html", STATEMENTS, "The manual", "The Coq statements", body))
-    return pages
+        listing = partial(markup.markdown, f"# The Coq statements\n\n```coq\n{text}```")
+        yield Page("docs/statements.html", STATEMENTS, "The manual", "The Coq statements", listing)
 
 
 def _fill(template: str, **context: Any) -> str:
