@@ -43,4 +43,5 @@ def test_a_proof_that_was_not_checked_here_is_not_called_proved():
     assert "Checked." in report(claim("theorem-2"), proof)
     unchecked = proof | {"verdict": "not run", "measured": "no Coq", "committed": {"verdict": "supported"}}
     text = report(claim("theorem-2"), unchecked)
-    assert "Checked" not in text and "Not run here: no Coq. Not from this run" in text
+    assert "Checked" not in text and "Not run here. Not from this run" in text
+    assert "Some claims were not run here, because no Coq." in text
